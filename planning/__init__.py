@@ -1,0 +1,1 @@
+"""The job, from tables to a plan."""
