@@ -1,0 +1,1 @@
+"""The one reading layer: any file or frame becomes checked records, or a list of errors."""
