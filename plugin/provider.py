@@ -1,0 +1,45 @@
+"""The Milkrun branch of the Processing toolbox."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .. import __version__
+from .assets import RESOURCES, icon
+
+TOOLS: tuple[str, ...] = (  # module.Class, in plugin/tools
+)
+
+
+class MilkrunProvider(QgsProcessingProvider):
+    """Lists the tools and the models, with or without the libraries."""
+
+    def id(self) -> str:
+        return "milkrun"
+
+    def name(self) -> str:
+        return "Milkrun"
+
+    def versionInfo(self) -> str:
+        return __version__
+
+    def icon(self) -> QIcon:
+        return icon()
+
+    def defaultVectorFileExtension(self, hasGeometry: bool = True) -> str:
+        return "gpkg"
+
+    def supportsNonFileBasedOutput(self) -> bool:
+        return True
+
+    def loadAlgorithms(self) -> None:
+        for entry in TOOLS:
+            module, _, name = entry.partition(".")
+            self.addAlgorithm(getattr(import_module(f".tools.{module}", __package__), name)())
+        for file in sorted((RESOURCES / "models").glob("*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(file)):
+                self.addAlgorithm(model)
