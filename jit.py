@@ -80,7 +80,17 @@ def cache_folder() -> Path:
     return Path(os.environ.get(variable) or usual) / "milkrun"
 
 
-class _Helper(registry.CPUDispatcher):
+class _Kernel(registry.CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Compile a callee once for all whole numbers, not for each constant and width passed."""
+        narrow = (numba.int32, numba.uint32, numba.uint16)
+        plain = map(numba.types.unliteral, args)
+        return super().get_call_template(
+            tuple(numba.int64 if kind in narrow else kind for kind in plain), kws
+        )
+
+
+class _Helper(_Kernel):
     def __call__(self, *_: Any, **__: Any) -> None:
         """Refuse: with no wrapper to enter by, numba would crash the process."""
         raise TypeError("Only a kernel can call a helper kernel.")
@@ -92,8 +102,7 @@ def _compile(function: F, _nrt: bool = True, **options: bool) -> F:
     )(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = _Cache(function)
-        if options.get("no_cpython_wrapper"):
-            dispatcher.__class__ = _Helper
+        dispatcher.__class__ = _Helper if options.get("no_cpython_wrapper") else _Kernel
     return cast(F, dispatcher)
 
 

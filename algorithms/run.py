@@ -15,6 +15,7 @@ from .days import Part, split_days
 from .evaluate import Evaluation, evaluate
 from .problem import FRESHNESS, Anchors, Problem
 from .registry import Solver, choose
+from .repair import repair
 from .search import Budget, Outcome, Search
 from .solution import Solution
 
@@ -58,7 +59,7 @@ def solve(problem: Problem, solver: str = "auto", search: Search | None = None) 
         share = replace(
             search,
             seconds=seconds,
-            start=search.start and part.narrow(search.start),
+            start=search.start and repair(part.problem, part.narrow(search.start)),
             monitor=search.monitor.part(1 - left / total, 1 - (left - size) / total),
         )
         done.append(_solve_part(part, chosen, share))

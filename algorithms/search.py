@@ -33,7 +33,7 @@ class Search:
     iterations: int | None = None
     seed: int = 0
     threads: int = field(default_factory=all_cores)
-    start: Solution | None = None  # it may break rules; the solver keeps what it can
+    start: Solution | None = None  # `run.solve` takes off any stops that break a rule
     settings: Mapping[str, float] = field(default_factory=dict)  # the solver's own parameters
     monitor: Monitor = field(default_factory=Monitor)
 

@@ -1,0 +1,68 @@
+"""The `auto` solver: fill, squeeze, anneal."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..problem import Customer, Depot, Problem, Vehicle
+from ..search import Budget, Outcome, Search
+from ..solution import Solution
+from .anneal import anneal
+from .arrays import FILL
+from .crew import Crew
+from .layout import Layout, is_plain
+from .squeeze import serve_all, shed_vehicles
+from .tuning import Tuning
+from .worker import Worker
+
+
+def solve(problem: Problem, search: Search, tuning: Tuning | None = None) -> Outcome:
+    """Plan by ruin and recreate."""
+    budget, tuning = Budget(search), tuning or Tuning()
+    start = search.start or Solution()
+    layout = Layout(problem, start, tuning)
+    if not layout.slots:
+        return Outcome(Solution())
+    with Crew(layout, tuning, search, budget) as crew:
+        crew.best = layout.encode(start)
+        _fill(crew)
+        serve_all(crew, tuning.squeeze_share)
+        if problem.goal.objective == "vehicles":
+            shed_vehicles(crew, tuning.squeeze_share)
+        anneal(crew)
+        _fill(crew)
+        return Outcome(layout.decode(crew.best), crew.iterations, tuple(crew.history))
+
+
+def compile_for(problem: Problem) -> None:
+    """Compile the plain search or the one with further rules, whichever the problem needs."""
+    matrix = np.ones((1, 2, 2), np.int32)
+    customer = Customer() if is_plain(problem) else replace(Customer(), pickup=1)
+    sample = Problem(matrix, matrix, (customer,), (Depot(),), (Vehicle(),))
+    solve(sample, Search(iterations=1, threads=1))
+
+
+def _fill(crew: Crew) -> None:
+    """Offer every spot to each order that the best plan lacks, the weightiest and farthest first."""
+    worker = crew.workers[0]
+    worker.set(FILL)
+    if not worker.adopt(crew.best):
+        raise RuntimeError("The plan to start from breaks a rule.")
+    worker.state["blink"] = 0
+    while _offer_waiting(worker):  # one stop can open a quicker way to another
+        pass
+    worker.state["blink"] = crew.tuning.blink
+    crew.collect()
+
+
+def _offer_waiting(worker: Worker) -> bool:
+    job, missed = worker.layout.job, int(worker.state["missed"])
+    waiting = worker.draft.waiting[: worker.state["waiting"]]
+    visits = job.visits[job.orders["first"][waiting]]
+    rank = np.lexsort((visits["remoteness"], visits["driver"] >= 0, visits["weight"]))
+    worker.draft.queue[: len(waiting)] = waiting[rank]
+    worker.state["queued"] = len(waiting)
+    worker.iterate(len(waiting), np.zeros(1, np.bool_))
+    return worker.state["missed"] < missed
