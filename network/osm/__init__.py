@@ -1,0 +1,1 @@
+"""OpenStreetMap as a source: files, downloads, and what their tags mean."""

@@ -1,0 +1,1 @@
+"""From a network to travel times: the graph, stops, searches and legs."""
