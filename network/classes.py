@@ -55,7 +55,7 @@ CLASSES = {
     "residential": RoadClass(25, 25, 0.85),
     "living_street": RoadClass(10, 10, 0.7),
     "service": RoadClass(15, 15, 0.6),
-    "track": RoadClass(12, 10, 0.5, "destination"),
+    "track": RoadClass(12, 10, 0.5, "delivery"),
     "ferry": RoadClass(15, 15, stopping=False),
 }
 UNKNOWN = RoadClass(30, 30)

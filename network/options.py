@@ -61,8 +61,14 @@ class RoadOptions:
     ferries: bool = _option(False, bool, "Use ferries", "Let routes take car ferries.")
     conditional: str = _choice(
         "Part-time restrictions",
-        "OSM bans that hold at some hours: obey them all day, or ignore them.",
-        *("obey", "ignore"),
+        "OSM bans that hold at some hours: obey them all day, or ignore them. auto: trucks obey.",
+        *("auto", "obey", "ignore"),
+    )
+    destination_roads: str = _choice(
+        "Destination-only roads",
+        "avoid: only to reach a stop. allow: as short cuts too. auto: avoid, but allow for a "
+        "car's shortest path, as OSRM does.",
+        *("auto", "avoid", "allow"),
     )
     slopes: bool = _option(False, bool, "Slopes from Z values", "Slow down on slopes, by Z values.")
     elevation: str | None = _option(
@@ -91,6 +97,13 @@ class RoadOptions:
     level_field: str | None = _field("Level field", "a line's level, or that of its start")
     end_level_field: str | None = _field("End level field", "the level of a line's end")
     no_trucks_field: str | None = _field("No-trucks field", "a mark on streets barred to trucks")
+
+    @property
+    def cuts_through(self) -> bool:
+        """Whether destination-only roads serve as short cuts."""
+        if self.destination_roads == "auto":
+            return (self.profile, self.path) == ("car", "shortest")
+        return self.destination_roads == "allow"
 
     def __post_init__(self) -> None:
         problems = [_problem(option, getattr(self, option.name)) for option in fields(self)]

@@ -30,7 +30,12 @@ from .topology import Topology
 from .turn_table import read_turns
 
 _SPREAD = ("delay_s", "delay_back_s", "climb_m", "descent_m")  # shared out when an edge is cut
-_WORDS = {"direction": DIRECTIONS, "access": ACCESS, "speed_from": ("street", "class")}
+_WORDS = {
+    "direction": DIRECTIONS,
+    "access": ACCESS,
+    "access_back": ACCESS,
+    "speed_from": ("street", "class"),
+}
 _RANGES = {
     **dict.fromkeys(("kmh", "kmh_back"), (values.MIN_KMH, values.MAX_KMH)),
     **dict.fromkeys(("delay_s", "delay_back_s"), (0, MAX_DELAY_S)),

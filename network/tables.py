@@ -22,7 +22,7 @@ SIZES = ("weight_t", "height_m", "width_m", "length_m")
 LIMITS = tuple(f"max_{size}" for size in SIZES)
 NO_LIMITS = (np.nan,) * len(LIMITS)
 DIRECTIONS = ("both", "along", "against", "closed")
-ACCESS = ("public", "destination", "private")  # from most open to least
+ACCESS = ("public", "destination", "delivery", "private")  # from most open to least
 RULES = ("no", "only", "delay", "local", "limit")
 TURN_ARM_M = 12.0
 
@@ -38,6 +38,7 @@ EDGE_FIELDS: dict[str, Any] = {
     "speed_from": "street",
     "preference": np.nan,
     "access": "public",
+    "access_back": "",
     "delay_s": 0.0,
     "delay_back_s": 0.0,
     **dict.fromkeys(LIMITS, np.nan),

@@ -10,10 +10,13 @@ MODES = {
     "car": ("motorcar", "motor_vehicle", "vehicle"),
 }
 
+# Whether a profile keeps to part-time bans all day, unless the user chooses.
+CONDITIONAL = {"truck": "obey", "car": "ignore"}
+
 ACCESS = {
     **dict.fromkeys(("yes", "designated", "permissive", "official", "public"), "public"),
-    **dict.fromkeys(("destination", "delivery", "customers", "customer"), "destination"),
-    **dict.fromkeys(("discouraged", "unsuitable", "local"), "destination"),
+    **dict.fromkeys(("delivery", "customers", "customer"), "delivery"),
+    **dict.fromkeys(("destination", "discouraged", "unsuitable", "local"), "destination"),
     **dict.fromkeys(("private", "permit", "residents", "restricted", "employees"), "private"),
     **dict.fromkeys(("no", "agricultural", "forestry", "emergency", "military"), "closed"),
     **dict.fromkeys(("psv", "bus", "taxi", "disabled", "foot", "bicycle"), "closed"),
@@ -21,7 +24,7 @@ ACCESS = {
 
 # Ways that are roads only where a tag for motor vehicles says so.
 ROADS_BY_PERMISSION = {"pedestrian": "living_street", "busway": "service"}
-LOCAL_SERVICES = ("driveway", "parking_aisle", "drive-through", "parking")
+SERVICE_PREFERENCE = dict.fromkeys(("driveway", "parking_aisle", "drive-through", "parking"), 0.25)
 CLOSING_TAGS = {"impassable": "yes", "smoothness": "impassable", "service": "emergency_access"}
 
 ONEWAY = {

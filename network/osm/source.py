@@ -25,6 +25,10 @@ from .file import Extract, Tags, parse_tags, read_extract, unescape
 from .restrictions import barrier_turns, read_restrictions
 from .tags import TagReader
 
+_PART_TIME = re.compile(
+    r"(?:^|,)(?:access|hgv|goods|motorcar|(?:motor_)?vehicle|oneway|restriction|maxweight)"
+    r"[\w:]*:conditional"
+)
 _NAMES = [re.compile(rf"(?:^|,){key}=([^,]*)") for key in ("name", "ref")]
 
 
@@ -49,6 +53,7 @@ def from_osm(
         raise InputError("Slopes: an OSM file has no Z values. Give an elevation raster.")
     extract = read_extract(path, monitor.part(0, 0.6, "Reading roads"))
     ways = _read_ways(extract, reader, monitor)
+    _tell_part_time(extract, reader, monitor)
     barriers = {node: tags for node, tags in extract.node_tags.items() if "barrier" in tags}
     vias = [ref for item in extract.relations for kind, ref, _ in item.members if kind == "n"]
     lines, nodes, way = _edges(extract, ways.index.to_numpy(), [*barriers, *vias], monitor)
@@ -75,6 +80,14 @@ def from_osm(
         classes=class_table,
         monitor=monitor,
     )
+
+
+def _tell_part_time(extract: Extract, reader: TagReader, monitor: Monitor) -> None:
+    others = (*extract.node_tags.values(), *(relation.tags for relation in extract.relations))
+    keys = [",".join(tags) for tags in others] + extract.way_tags
+    if count := sum(bool(_PART_TIME.search(text)) for text in keys if ":conditional" in text):
+        fate = "obeyed all day" if reader.obeys else "ignored"
+        monitor.say(f"Roads: {count:,} part-time restrictions are {fate}; conditional sets this.")
 
 
 def _read_ways(extract: Extract, reader: TagReader, monitor: Monitor) -> pd.DataFrame:

@@ -30,7 +30,8 @@ class TagReader:
         self._profile = options.profile
         self._modes = rules.MODES[options.profile]
         self._keys = (*self._modes, "access")
-        self._obey = options.conditional == "obey"
+        auto = rules.CONDITIONAL[options.profile]
+        self.obeys = (auto if options.conditional == "auto" else options.conditional) == "obey"
         heads = {*self._keys, *rules.SURFACE_KMH, *rules.CLOSING_TAGS, *rules.IMPLIED_ONEWAY}
         heads |= {"route", "area", "oneway", "bridge", "tunnel", "foot", "duration", "zone"}
         # Picks the tags that `way` reads out of OPL text, so that like ways are read once.
@@ -44,8 +45,6 @@ class TagReader:
         if kind is None or tags.get("area") == "yes":
             return None
         usual = CLASSES[kind].access
-        if tags.get("service") in rules.LOCAL_SERVICES:
-            usual = "destination"
         if any(tags.get(key) == value for key, value in rules.CLOSING_TAGS.items()):
             tags = {"access": "no", **tags}
         access = [self._access(tags, usual, side) for side in _SIDES]
@@ -53,6 +52,7 @@ class TagReader:
             allowed and rank != "closed"
             for allowed, rank in zip(self._oneway(tags), access, strict=True)
         )
+        ranks = [rank for rank in access if rank != "closed"] or ["public"]
         kmh, kmh_back = (self._speed(tags, kind, side) for side in _SIDES)
         if kmh != kmh_back:
             kmh, kmh_back = (speed or class_kmh(kind, self._profile) for speed in (kmh, kmh_back))
@@ -63,7 +63,9 @@ class TagReader:
             "direction": _DIRECTION.get((along, against), "closed"),
             "kmh": kmh or math.nan,
             "kmh_back": kmh_back if kmh_back != kmh else math.nan,
-            "access": max((r for r in access if r != "closed"), key=_RANK.index, default="public"),
+            "preference": rules.SERVICE_PREFERENCE.get(tags.get("service", ""), math.nan),
+            "access": ranks[0],
+            "access_back": ranks[-1] if ranks[-1] != ranks[0] else "",
             **dict(zip(LIMITS, self._limits(tags), strict=True)),
             "local_any_weight": _exempts_local(tags),
             "roundabout": tags.get("junction") in rules.IMPLIED_ONEWAY["junction"],
@@ -94,9 +96,9 @@ class TagReader:
         part_time = any(key in tags for key in ("hour_on", "day_on", "time"))
         for key in (*(f"restriction:{mode}" for mode in self._modes), "restriction"):
             if key in tags:
-                return None if tags[key] == "none" or (part_time and not self._obey) else tags[key]
+                return None if tags[key] == "none" or (part_time and not self.obeys) else tags[key]
             for value, _ in _conditions(tags, key):
-                if self._obey and value != "none":
+                if self.obeys and value != "none":
                     return value
         return None if any(key.startswith("restriction:") for key in tags) else ""
 
@@ -122,8 +124,8 @@ class TagReader:
             for value, condition in _conditions(tags, key):
                 rank = _rank(value)
                 if rank in ACCESS and _LOCAL.fullmatch(condition):
-                    return "destination"
-                if rank and self._obey and not _SIZE_CONDITION.search(condition):
+                    return condition
+                if rank and self.obeys and not _SIZE_CONDITION.search(condition):
                     bans.append(rank)
             if rank := _rank(tags.get(key, "")):
                 usual = rank
@@ -134,7 +136,7 @@ class TagReader:
         implied = any(tags.get(key) in found for key, found in rules.IMPLIED_ONEWAY.items())
         allowed = [(True, not implied)]
         for key in (*(f"oneway:{mode}" for mode in self._modes), "oneway"):
-            if self._obey:
+            if self.obeys:
                 allowed += [rules.ONEWAY[v] for v, _ in _conditions(tags, key) if v in rules.ONEWAY]
             if (value := tags.get(key, "").lower()) in rules.ONEWAY:
                 allowed[0] = rules.ONEWAY[value]
@@ -160,7 +162,7 @@ class TagReader:
         for size, (stems, read) in zip(SIZES, rules.LIMIT_KEYS, strict=True):
             keys = [stem + suffix for stem in stems for suffix in suffixes]
             written = [tags[key] for key in keys if key in tags]
-            if self._obey:
+            if self.obeys:
                 written += [value for key in keys for value, _ in _conditions(tags, key)]
             written += [amount for name, amount in self._size_bans(tags) if size.startswith(name)]
             found = [read(value) for value in written]

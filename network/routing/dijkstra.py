@@ -33,7 +33,7 @@ class Work(NamedTuple):
 
 def new_work(links: Links) -> Work:
     """Working arrays for searches over `links`."""
-    nodes, room = len(links.first) - 1, 2 * len(links.head) + 8
+    nodes, room = len(links.first) - 1, len(links.head) + 8  # each link pushes once at most
     return Work(
         np.empty(nodes, np.int64),
         np.empty((nodes, 3), np.int64),
@@ -133,3 +133,32 @@ def measure(
         reached = work.cost[target] < UNREACHED
         seconds[column] = work.trail[target, MS] / 1000 if reached else np.nan
         metres[column] = work.trail[target, MM] / 1000 if reached else np.nan
+
+
+@lean_kernel
+def mark_detours(links: Links, cost: np.ndarray, seen: np.ndarray, beaten: np.ndarray) -> None:
+    """Mark each link that costs more than a path of two or three links. `cost` is all UNREACHED."""
+    first, head, weight = links
+    for node in range(len(first) - 1):
+        count, dearest = 0, 0
+        for link in range(first[node], first[node + 1]):
+            cost[head[link]], seen[count] = weight[link, COST], head[link]
+            dearest = max(dearest, weight[link, COST])
+            count += 1
+        place = 0
+        for _ in range(2):
+            reached = count
+            while place < reached:
+                middle = seen[place]
+                place += 1
+                for link in range(first[middle], first[middle + 1]):
+                    onward, total = head[link], cost[middle] + weight[link, COST]
+                    if total < min(dearest, cost[onward]):
+                        if cost[onward] == UNREACHED:
+                            seen[count] = onward
+                            count += 1
+                        cost[onward] = total
+        for link in range(first[node], first[node + 1]):
+            beaten[link] = cost[head[link]] < weight[link, COST]
+        for place in range(count):
+            cost[seen[place]] = UNREACHED

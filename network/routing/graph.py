@@ -49,6 +49,11 @@ class Graph:
             self.side, reason = driving_side(network)
             monitor.say(f"Roads: traffic keeps {self.side}, {reason}.")
         self.moves = monitor.wait_for(lambda: Moves(network, options, self.side))
+        if self.moves.cuts_through:
+            monitor.warn(
+                "Roads: destination-only roads are used as short cuts, which may not be legal. "
+                "Set destination_roads to avoid to keep them for reaching stops."
+            )
         if not self.moves.open.any():
             raise InputError(
                 "Roads: every street is closed to this vehicle. Check the one-way codes, the "

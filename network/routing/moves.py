@@ -24,6 +24,7 @@ from .dijkstra import COST, MS
 LOCAL_ENTRY_COST = 10**10  # more than any detour, so local roads are never a short cut
 MAX_ARC_WEIGHT = 10**11  # so that no path over the most edges allowed can overflow
 STRAIGHT_DEGREES, HAIRPIN_DEGREES = 30.0, 155.0
+_DESTINATION = ACCESS.index("destination")
 
 
 class Moves:
@@ -40,8 +41,11 @@ class Moves:
         self.too_big = over.any(axis=1)
         shut = self.too_big | ((edges["class"] == "ferry").to_numpy() & (not options.ferries))
         self.open = open_arcs(edges) & ~np.repeat(shut, 2)
-        rank = pd.Categorical(edges["access"], ACCESS).codes
-        self.rank = np.repeat(np.maximum(rank, local_only), 2)
+        along, back = (pd.Categorical(edges[f], ACCESS).codes for f in ("access", "access_back"))
+        rank = per_arc(along, np.where(back < 0, along, back))
+        self.cuts_through = options.cuts_through and bool((rank == _DESTINATION).any())
+        rank[(rank == _DESTINATION) & options.cuts_through] = 0
+        self.rank = np.maximum(rank, np.repeat(local_only, 2))
         limits = np.array([turn.limits for turn in network.rules], float).reshape(-1, len(size))
         barred = (limits < size).any(axis=1)
         self.size_matters = bool(self.too_big.any() or barred.any())

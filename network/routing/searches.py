@@ -6,17 +6,17 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import partial
 
 import numpy as np
 
 from ...jit import warm_up
 from ...monitor import POLL_S, Monitor
 from .dijkstra import PARENT, Links, Work, measure, new_work
-from .shrink import pack, shrink
+from .shrink import detours, pack, shrink
 from .stops import StopGraph
 
 _SEARCHES_TO_SHRINK = 64  # with fewer, shrinking takes longer than it saves
+_NO_LINKS = pack(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 3), np.int64), 1)
 
 
 def travel_matrix(
@@ -29,7 +29,8 @@ def travel_matrix(
     """Seconds and metres between stops, NaN where there is no path."""
     links, sources, sinks = graph.links, graph.source[origins], graph.sink[destinations]
     if len(sources) >= _SEARCHES_TO_SHRINK:
-        links, number = shrink(links, np.concatenate([sources, sinks]), monitor)
+        compile_search(monitor)
+        links, number = shrink(links, np.concatenate([sources, sinks]), len(sources), monitor)
         sources, sinks = number[sources], number[sinks]
     seconds, metres = (np.full((len(sources), len(sinks)), np.nan) for _ in range(2))
 
@@ -65,13 +66,14 @@ def travel_paths(
 
 
 def compile_search(monitor: Monitor) -> None:
-    """Load or compile the kernel, if that has not been done."""
+    """Load or compile the kernels, if that has not been done."""
+
+    def first_calls() -> None:
+        detours(_NO_LINKS)
+        measure(_NO_LINKS, new_work(_NO_LINKS), 0, np.zeros(1, np.int64), np.zeros(1), np.zeros(1))
+
     if not getattr(measure, "signatures", True):
-        none = np.zeros(0, np.int64)
-        links = pack(none, none, np.zeros((0, 3), np.int64), 1)
-        row = np.zeros(1)
-        first = partial(measure, links, new_work(links), 0, np.zeros(1, np.int64), row, row)
-        warm_up(first, monitor, "the road search")
+        warm_up(first_calls, monitor, "the road search")
 
 
 def _share(

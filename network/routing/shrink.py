@@ -1,7 +1,8 @@
 """A smaller graph with the same distances, for when there are many searches to make.
 
 Nodes with few links are bypassed, round after round. That removes chains and dead ends, yet
-keeps what they allow, such as turning round at the end of a cul-de-sac.
+keeps what they allow, such as turning round at the end of a cul-de-sac. Links that a short
+detour beats are dropped, which leaves more nodes with few links.
 """
 
 from __future__ import annotations
@@ -10,11 +11,12 @@ import numpy as np
 
 from ...monitor import Monitor
 from ..lines import spread
-from .dijkstra import Links
+from .dijkstra import UNREACHED, Links, mark_detours
 
-_MOST_ROUNDS = 24
+_MOST_ROUNDS = 50
 _LEAST_GAIN = 0.02  # of the nodes, for another round to pay
-_MOST_NEW_LINKS = 2
+_SEARCHES_PER_NEW_LINK = 25  # the more searches, the more shrinking pays
+_MOST_NEW_LINKS = 120
 
 
 def pack(tail: np.ndarray, head: np.ndarray, weight: np.ndarray, nodes: int) -> Links:
@@ -23,19 +25,22 @@ def pack(tail: np.ndarray, head: np.ndarray, weight: np.ndarray, nodes: int) -> 
     return Links(first.astype(np.uint32), head.astype(np.uint32), np.ascontiguousarray(weight))
 
 
-def shrink(links: Links, keep: np.ndarray, monitor: Monitor) -> tuple[Links, np.ndarray]:
+def shrink(
+    links: Links, keep: np.ndarray, searches: int, monitor: Monitor
+) -> tuple[Links, np.ndarray]:
     """The smaller graph, and the new number of each old node. Nodes in `keep` stay."""
     nodes = len(links.first) - 1
     tail = np.repeat(np.arange(nodes), np.diff(links.first))
     tail, head, weight = _best_of_parallel(tail, links.head.astype(np.int64), links.weight, nodes)
     free = np.ones(nodes, bool)
     free[keep] = False
+    most_new = min(4 + searches // _SEARCHES_PER_NEW_LINK, _MOST_NEW_LINKS)
     lot = np.random.default_rng(0).permutation(nodes)
     for _ in range(_MOST_ROUNDS):
         monitor.check()
         leaving, entering = np.bincount(tail, minlength=nodes), np.bincount(head, minlength=nodes)
         growth = leaving * entering - leaving - entering
-        chosen = _apart(free & (growth <= _MOST_NEW_LINKS), growth * nodes + lot, tail, head)
+        chosen = _apart(free & (growth <= most_new), growth * nodes + lot, tail, head)
         into = np.flatnonzero(chosen[head])
         which, out = spread((np.cumsum(leaving) - leaving)[head[into]], leaving[head[into]])
         into, stay = into[which], np.flatnonzero(~(chosen[tail] | chosen[head]))
@@ -45,12 +50,21 @@ def shrink(links: Links, keep: np.ndarray, monitor: Monitor) -> tuple[Links, np.
             np.concatenate([weight.take(stay, 0), weight.take(into, 0) + weight.take(out, 0)]),
             nodes,
         )
+        needed = np.flatnonzero(~detours(pack(tail, head, weight, nodes)))
+        tail, head, weight = tail[needed], head[needed], weight.take(needed, 0)
         free &= ~chosen
         if chosen.sum() <= _LEAST_GAIN * free.sum():
             break
     free[keep] = True
     number = np.cumsum(free) - 1
     return pack(number[tail], number[head], weight, free.sum()), number
+
+
+def detours(links: Links) -> np.ndarray:
+    """Which links are on no cheapest path, as far as a short look shows."""
+    nodes, beaten = len(links.first) - 1, np.zeros(len(links.head), bool)
+    mark_detours(links, np.full(nodes, UNREACHED), np.empty(nodes, np.int64), beaten)
+    return beaten
 
 
 def _apart(able: np.ndarray, rank: np.ndarray, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
