@@ -22,7 +22,7 @@ _ATTEMPTS = 5
 
 
 @contextlib.contextmanager
-def reading_file(path: Path, limit_mb: float) -> Iterator[None]:
+def reading_file(path: Path, limit_mb: float, prefix: str = "") -> Iterator[None]:
     """Refuse a missing, empty or outsize file, and name the file in any error about it."""
     try:
         if not path.exists():
@@ -32,11 +32,11 @@ def reading_file(path: Path, limit_mb: float) -> Iterator[None]:
             _check_size(path, limit_mb)
         yield
     except InputError as error:
-        raise InputError(*(f'"{path}": {problem}' for problem in error.problems)) from None
+        raise InputError(*(f'{prefix}"{path}": {problem}' for problem in error.problems)) from None
     except OSError as error:
         raise InputError(
-            f'"{path}" cannot be opened ({error.strerror or error}). If another program has it '
-            "open, close it there; otherwise check that you may read it."
+            f'{prefix}"{path}" cannot be opened ({error.strerror or error}). If another '
+            "program has it open, close it there; otherwise check that you may read it."
         ) from None
 
 

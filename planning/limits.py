@@ -13,3 +13,7 @@ MAX_TABLE_MB = 200
 MAX_MATRIX_MB = 4_000
 MAX_NUMBER = 1e12
 MAX_HOURS = 7 * 24  # the latest clock time, and the longest duration
+MAX_STREETS = 10_000_000  # lines in a street layer
+MAX_ROADS_MB = 4_000
+MAX_MATRIX_CELLS = 300_000_000  # places squared, times the vehicle sizes and speeds
+MAX_MATRIX_LINES = 1_000_000  # drawn as lines or paths

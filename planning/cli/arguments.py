@@ -127,7 +127,11 @@ def options_of(args: argparse.Namespace) -> dict[str, Any]:
                 f'--field "{choice}" names no table that was given. Write customers.demand=KG.'
             )
         chosen[table][field] = column or None
-    return options | {table: Source(options[table], named) for table, named in chosen.items()}
+    for table, named in chosen.items():
+        given = options[table]
+        several = isinstance(given, list)
+        options[table] = [Source(own, named) for own in given] if several else Source(given, named)
+    return options
 
 
 def _setting(written: str) -> tuple[str, float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -37,6 +38,8 @@ def open_sheet(data: Any, table: str, score: HeaderScore, stated_encoding: str |
     """Read a path or a frame. `score` says how much a row looks like this table's headings."""
     if isinstance(data, pd.DataFrame):
         return _from_frame(data)
+    if isinstance(data, io.StringIO):
+        return _from_content(data.getvalue(), score)
     if not isinstance(data, str | os.PathLike):
         raise InputError(f"a {type(data).__name__} is not a table. Give a path or a DataFrame.")
     path, layer = split_layer(data)
@@ -77,10 +80,14 @@ def _from_text(path: Path, score: HeaderScore, stated_encoding: str | None) -> S
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"SQLite format", b"\x1f\x8b")):
         raise InputError("it is not a text file. Give it its true ending, such as .xlsx.")
     content, taken = encoding.decode(data, stated_encoding)
-    delimiter = grids.delimiter_of(content, score)
-    sheet = Sheet(grids.limited(grids.text_rows(content, delimiter)), delimiter=delimiter)
+    sheet = _from_content(content, score)
     _note_guess(sheet, taken, stated_encoding)
     return sheet
+
+
+def _from_content(content: str, score: HeaderScore) -> Sheet:
+    delimiter = grids.delimiter_of(content, score)
+    return Sheet(grids.limited(grids.text_rows(content, delimiter)), delimiter=delimiter)
 
 
 def _note_guess(sheet: Sheet, taken: str | None, stated: str | None) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from ...errors import InputError
@@ -126,9 +127,9 @@ def windows(value: Any) -> list[Window]:
     return found
 
 
-def merged(spans: list[Window]) -> tuple[Window, ...]:
+def merged(spans: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
     """The same hours, in order and with no overlap."""
-    result: list[Window] = []
+    result: list[tuple[float, float]] = []
     for opens, closes in sorted(spans):
         if result and opens <= result[-1][1]:
             result[-1] = result[-1][0], max(closes, result[-1][1])
