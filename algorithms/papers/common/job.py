@@ -1,0 +1,161 @@
+"""One day's problem and working space, as the papers' kernels read them.
+
+Each vehicle has a slot. `price_route` alone says whether a route holds; the figures here serve
+to rule out hopeless changes in constant time, and never rule out one that holds.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....jit import inline_kernel
+from ...kernels.chance import Chance, new_chance
+from ...kernels.model import Model, Record, Records, build_model, record
+from ...kernels.route import new_calls
+from ...objective import weighs_profit
+from ...problem import NEVER, NO_ROAD, Problem
+from ...rules import Rule, rules_used
+
+NEIGHBOURS = 20
+WAIT_WEIGHT = 0.2  # how far a wait between two windows keeps their customers from being near
+
+SITE = record(
+    open=np.int64,
+    due=np.int64,  # the latest start of service
+    unload=np.int64,
+    demand=np.int64,
+    worth=np.float64,  # what leaving it out adds to a plan's energy
+    revenue=np.float64,
+)
+
+# One of the one or two routes that a change rewrites. Its stops are a row of `Job.drafts`.
+EDIT = record(
+    slot=np.int64,
+    count=np.int64,
+    outlay=np.float64,
+    freshness=np.float64,
+    late_stops=np.int64,
+    worth=np.float64,
+)
+
+
+class Job(NamedTuple):
+    """The rules, and room to try a change. One thread at a time may use it."""
+
+    model: Model
+    sites: Records
+    near: NDArray[np.int32]  # [customer]: the likeliest next customers
+    first_slots: NDArray[np.int64]  # [kind], then the number of slots
+    drafts: NDArray[np.int32]
+    edits: Records
+    drawn: NDArray[np.int64]  # [edit, good]: the stock that a draft takes
+    calls: Records
+    chance: Chance
+    goods: int  # 0 if stock cannot run out
+    route_weight: float  # what a route adds to the energy, when the fewest vehicles are wanted
+    tolerance: float  # a smaller gain is rounding
+    typical: float  # the cost of a drive to a near customer
+    plain: bool  # the quick checks and costs are exact
+    linear: bool  # the plan's value is its outlay
+
+
+def build_job(problem: Problem, seed: int = 0) -> Job:
+    """Lay out a problem of one day."""
+    model, size = build_model(problem), len(problem.customers)
+    used = rules_used(problem)
+    counts = np.minimum(model.vehicles["count"], size)
+    span = _value_span(model, size + int(counts.sum()))
+    route_weight = span if problem.goal.objective == "vehicles" else 0.0
+    sites = _sites(problem, model, span + route_weight * counts.sum())
+    near, typical = _neighbours(model, sites)
+    goods = model.needs.shape[1] if (model.stock < model.needs.sum(axis=0)).any() else 0
+    return Job(
+        model=model,
+        sites=sites,
+        near=near,
+        first_slots=np.concatenate([[0], np.cumsum(counts)]).astype(np.int64),
+        drafts=np.zeros((2, size + 1), np.int32),
+        edits=np.zeros(2, EDIT),
+        drawn=np.zeros((2, goods), np.int64),
+        calls=new_calls(model),
+        chance=new_chance(seed),
+        goods=goods,
+        route_weight=route_weight,
+        tolerance=1e-9 * typical + 1e-14 * span,
+        typical=typical,
+        plain=not goods and used <= {Rule.DEPOTS, Rule.MIXED_FLEET},
+        linear=Rule.COMPROMISE not in used,
+    )
+
+
+@inline_kernel
+def arc_cost(model: Model, vehicle: Record, here: int, there: int) -> float:
+    """What the objective charges for one drive."""
+    rate = vehicle.drive_rate + vehicle.duration_rate
+    cost = rate * model.time[vehicle.matrix, here, there]
+    if vehicle.distance_rate:
+        cost += vehicle.distance_rate * model.distance[vehicle.matrix, here, there]
+    return cost
+
+
+def arc_costs(model: Model, kind: int, rows: slice = slice(None)) -> NDArray[np.float64]:
+    """`arc_cost` from some places to all."""
+    vehicle = model.vehicles[kind]
+    time, distance = model.time[vehicle["matrix"], rows], model.distance[vehicle["matrix"], rows]
+    rate = vehicle["drive_rate"] + vehicle["duration_rate"]
+    return rate * time + vehicle["distance_rate"] * distance
+
+
+def _value_span(model: Model, arcs: int) -> float:
+    """More than the values of any two plans can differ by."""
+    customers, vehicles = model.customers, model.vehicles
+    drive, distance = (
+        float(m.max(initial=0, where=m < NO_ROAD)) for m in (model.time, model.distance)
+    )
+    waits = model.windows[:, 0].max() + vehicles["start"].max() + vehicles["load_time"].max()
+    rests = (vehicles["rest_earliest"] + vehicles["rest_time"]).max()
+    horizon = min(NEVER, waits + rests + customers["unload"].sum() + arcs * drive)
+    per_arc = vehicles["drive_rate"] * drive + vehicles["distance_rate"] * distance
+    per_arc += vehicles["fixed_rate"] + vehicles["duration_rate"] * horizon
+    outlay = arcs * per_arc.max() + model.depot_costs.sum() + customers["revenue"].sum()
+    outlay += customers["late_cost"].sum() * horizon / model.minute
+    return float(1 + outlay + np.abs(model.blend[:, 2]).max() * customers["perishables"].sum())
+
+
+def _sites(problem: Problem, model: Model, weight: float) -> Records:
+    """Weigh customers so that one number orders plans as `objective.Score` does."""
+    customers = model.customers
+    sites = np.zeros(len(customers), SITE)
+    for field in ("open", "unload", "demand", "revenue"):
+        sites[field] = customers[field]
+    sites["due"] = np.where(customers["soft"], NEVER, customers["close"])
+    optional = 0.0 if weighs_profit(problem.goal) else weight
+    required = weight + optional * customers["optional"].sum()
+    sites["worth"] = np.where(customers["optional"], optional, required)
+    return sites
+
+
+def _neighbours(model: Model, sites: Records) -> tuple[NDArray[np.int32], float]:
+    size = len(sites)
+    count = min(NEIGHBOURS, size - 1)
+    kind = int(np.argmax(model.vehicles["count"]))
+    time = model.time[model.vehicles[kind]["matrix"]]
+    near = np.zeros((size, count), np.int32)
+    costs = []
+    for first in range(0, size if count else 0, 256):
+        rows = slice(first, min(size, first + 256))
+        busy = time[rows, :size] + sites["unload"][rows, None]
+        wait = np.maximum(0, sites["open"] - sites["due"][rows, None] - busy)
+        apart = time[rows, :size] + WAIT_WEIGHT * wait
+        apart[sites["open"][rows, None] + busy > sites["due"]] += NO_ROAD
+        np.fill_diagonal(apart[:, rows], np.inf)
+        chosen = np.sort(np.argpartition(apart, count - 1)[:, :count])
+        order = np.argsort(np.take_along_axis(apart, chosen, 1), kind="stable")
+        near[rows] = np.take_along_axis(chosen, order, 1)
+        nearest = near[rows, :5]
+        driven = np.take_along_axis(time[rows], nearest, 1) < NO_ROAD
+        costs += np.take_along_axis(arc_costs(model, kind, rows), nearest, 1)[driven].tolist()
+    return near, float(np.mean(costs or [0.0])) or 1.0
