@@ -43,7 +43,7 @@ class Form(ABC):
         return False
 
     def finish(self, visits: tuple[Indices, Indices], starts: Indices) -> None:
-        """Add the plan's rules, given (customer, choice) pairs and the choices that start routes."""
+        """Add the plan's rules, given (customer, choice) pairs and the choices that set out."""
         job, model, program = self.job, self.job.model, self.program
         self.visits = customers, visiting = visits
         program.rows(len(job.sites), 0, 1, (customers, visiting, 1))
