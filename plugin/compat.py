@@ -69,6 +69,8 @@ SKIP_VALIDITY_CHECKS = member(
     "Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
     "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
 )
+LINE = member("Qgis.GeometryType.Line", "QgsWkbTypes.GeometryType.LineGeometry")
+CURVED = member("Qgis.LabelPlacement.Curved", "QgsPalLayerSettings.Placement.Curved")
 FULL_WKT = member(
     "Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED"
 )
@@ -92,3 +94,12 @@ def field(name: str, kind: str) -> QgsField:
 def is_null(value: Any) -> bool:
     """Whether an attribute is NULL, which Qt 5 wraps and Qt 6 gives as None."""
     return value is None or (hasattr(value, "isNull") and value.isNull())
+
+
+def algorithm_dialog() -> Any:
+    """The class of Processing's dialog. It is no stable API, so None stands for one not known."""
+    if Qgis.QGIS_VERSION_INT >= 40000:
+        return None
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+
+    return AlgorithmDialog

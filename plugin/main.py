@@ -12,6 +12,7 @@ from .setup import libraries
 
 # Each is built as Class(iface) when the desktop starts, and has unload().
 DESKTOP_PARTS: tuple[str, ...] = (  # module:Class
+    ".menu:Menu",
 )
 
 
@@ -23,6 +24,7 @@ class MilkrunPlugin:
         self.translator = install_translator()
         self.provider: Any = None
         self.parts: list[Any] = []
+        libraries.tidy()
         libraries.activate()
 
     def initProcessing(self) -> None:

@@ -11,6 +11,9 @@ from .. import __version__
 from .assets import RESOURCES, icon
 
 TOOLS: tuple[str, ...] = (  # module.Class, in plugin/tools
+    "planroutes.PlanRoutes",
+    "sampledata.SampleData",
+    "installlibraries.InstallLibraries",
 )
 
 

@@ -6,8 +6,6 @@ import dataclasses
 import re
 from typing import Any
 
-from qgis.core import QgsVectorLayer
-
 from ..errors import InputError
 from ..network.options import RoadOptions
 from ..planning.options import DISTANCES, OBJECTIVES
@@ -318,15 +316,21 @@ def _malformed(item: Input, text: str) -> str:
 
 
 def _add_saved_turns(run: Run, keywords: dict[str, Any]) -> None:
-    """Bring a saved network's turn bans along when only its edges were chosen."""
+    """Bring a saved network's own turn rules along with its edges."""
     from .. import network
+    from ..planning.travel.roads import road_settings
 
-    edges = keywords["roads"]
+    edges, chosen = keywords["roads"], keywords.get("turns")
     if not hasattr(edges, "columns") or not network.is_saved_network(edges):
         return
-    file = reading.Chosen(run, STREETS.name, STREETS.label).file
-    beside = QgsVectorLayer(f"{file}|layername=turns", "turns", "ogr") if file else None
-    if "turns" in keywords:
+    if chosen is not None and {"edges", "rule"} <= set(chosen.columns):
         return
-    if beside and beside.isValid() and "turns" in beside.dataProvider().subLayers().__str__():
-        keywords["turns"] = reading.read_layer(beside, run.monitor)
+    file = reading.Chosen(run, STREETS.name, STREETS.label).file
+    if not file or "turns" not in reading.layer_names(file):
+        return
+    saved = reading.read_layer(reading.open_layer(file, "turns"), run.monitor)
+    if chosen is None:
+        keywords["turns"] = saved
+    else:
+        settings = road_settings({name: keywords.get(name) for name in ROAD_OPTIONS})
+        keywords["roads"] = network.from_tables(edges, saved, settings)

@@ -123,7 +123,7 @@ def main(wheel: Path) -> None:
     for name, table in tables.items():
         table.to_csv(SAMPLE / f"{name}.csv", index=False, lineterminator="\n")
     (SAMPLE / "streets.gpkg").unlink(missing_ok=True)
-    streets.drop(columns="link").to_file(SAMPLE / "streets.gpkg", layer="streets")
+    streets.drop(columns="link").to_file(SAMPLE / "streets.gpkg", layer="streets", VERSION="1.2")
     works = beside(main_roads, ROAD_WORKS).buffer(120, 4)
     closure = gpd.GeoDataFrame({"note": ["Generated road works"]}, geometry=[works], crs=UTM)
     closure.to_crs(4326).to_file(SAMPLE / "closure.geojson", COORDINATE_PRECISION=6)

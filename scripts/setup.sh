@@ -18,6 +18,9 @@ fi
 [ -x .venv/bin/pip ] || "$python" -m venv --system-site-packages .venv
 # QGIS's own modules are built against its numpy, so no other version may hide it.
 numpy=$("$python" -c 'import numpy; print(numpy.__version__)')
+case $numpy in  # too old for the libraries: take the first that is not, which keeps its ABI
+    1.1?.* | 1.2[01].*) numpy='1.22.*' ;;
+esac
 .venv/bin/pip install --quiet --disable-pip-version-check "numpy==$numpy" --editable '.[dev]'
 mkdir -p .venv/plugins
 [ -L .venv/plugins/milkrun ] || ln -s ../.. .venv/plugins/milkrun

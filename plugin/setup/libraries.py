@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import platform
 import re
+import shutil
 import sys
 from importlib import metadata
 from pathlib import Path
@@ -60,21 +61,49 @@ def lacking() -> list[str]:
 
 
 def home() -> Path:
-    """The folder in the QGIS profile that holds every set of installed libraries."""
-    return Path(QgsApplication.qgisSettingsDirPath()) / "python" / "milkrun-libraries"
+    """The folder in the QGIS profile that holds the installed libraries."""
+    return Path(QgsApplication.qgisSettingsDirPath()).resolve() / "python" / "milkrun-libraries"
 
 
-def folder() -> Path:
-    """The set for this Python and this numpy. An upgrade of QGIS starts a new one."""
-    python = "{}.{}".format(*sys.version_info)
-    return home() / f"python{python}-{platform.machine()}-numpy{version_of('numpy')}"
+def own_path() -> list[str]:
+    """Where QGIS looks for modules, without Milkrun's libraries."""
+    return [entry for entry in sys.path if entry and Path(entry).parent != home()]
+
+
+def own_numpy() -> str | None:
+    """The version of the numpy that came with QGIS."""
+    return next(
+        (one.version for one in metadata.distributions(name="numpy", path=own_path())), None
+    )
+
+
+def installs() -> list[Path]:
+    """The installs that fit this Python and numpy, oldest first. Upgrading QGIS leaves none."""
+    found = (path for path in home().glob(f"{_kind()}-*") if path.name.split("-")[-1].isdigit())
+    return sorted(found, key=lambda path: int(path.name.split("-")[-1]))
+
+
+def next_install() -> Path:
+    """A new folder each time, since Windows cannot replace libraries that are in use."""
+    last = int(installs()[-1].name.split("-")[-1]) if installs() else 0
+    return home() / f"{_kind()}-{last + 1}"
+
+
+def _kind() -> str:
+    return "python{}.{}-{}-numpy{}".format(*sys.version_info[:2], platform.machine(), own_numpy())
 
 
 def activate() -> None:
-    """Let imports find the installed set, ahead of any older copies that QGIS has."""
-    if folder().is_dir() and str(folder()) not in sys.path:
-        sys.path.insert(0, str(folder()))
-    importlib.invalidate_caches()
+    """Let imports find the newest install, ahead of any older copies that QGIS has."""
+    if found := installs():
+        sys.path[:] = [str(found[-1]), *own_path()]
+        importlib.invalidate_caches()
+
+
+def tidy() -> None:
+    """Delete the installs that a newer one has replaced. Call it before any is in use."""
+    for replaced in installs()[:-1]:
+        shutil.rmtree(replaced, ignore_errors=True)
 
 
 def require() -> None:
@@ -85,16 +114,36 @@ def require() -> None:
             tr("Milkrun needs libraries that are missing or too old: {}.").format(", ".join(names))
             + f" {remedy()}"
         )
+    if stale := [name for name in outdated_in_memory() if _too_old(sys.modules[name], name)]:
+        raise LibraryError(restart_advice(stale))
     for name in ALWAYS_USED:
         try:
             importlib.import_module(name)
         except Exception as error:  # a broken binary library raises errors of all kinds
             raise broken(name, error) from error
-        loaded = getattr(sys.modules[name], "__version__", REQUIRED[name])
-        if release(loaded) < release(REQUIRED[name]):
-            raise LibraryError(
-                tr("An older {} is still in use. Restart QGIS to use the new one.").format(name)
-            )
+
+
+def _too_old(module: object, name: str) -> bool:
+    return release(getattr(module, "__version__", REQUIRED[name])) < release(REQUIRED[name])
+
+
+def outdated_in_memory() -> list[str]:
+    """The libraries of which QGIS had loaded another copy before ours was installed."""
+    loaded = {name: getattr(sys.modules.get(name), "__file__", None) for name in REQUIRED}
+    return [
+        name
+        for ours in installs()[-1:]
+        for name, file in loaded.items()
+        if file and (ours / name).is_dir() and not Path(file).is_relative_to(ours)
+    ]
+
+
+def restart_advice(names: list[str]) -> str:
+    """What to do about libraries that are outdated in memory."""
+    return tr(
+        "An older copy of {} is still in use. Restart QGIS. If this message comes back, "
+        "another plugin loads it first: turn that one off while you plan."
+    ).format(", ".join(names))
 
 
 def require_python() -> None:

@@ -53,6 +53,11 @@ class Input:
         """The files behind the value, each with its layer."""
         return []
 
+    def saved(self, run: Run) -> Any:
+        """The value in a form that JSON can hold."""
+        value = run[self.name]
+        return str(value) if isinstance(value, Path) else value
+
     def definition(self) -> QgsProcessingParameterDefinition:
         definition = self.declare()
         definition.setHelp(self.help)
@@ -269,6 +274,10 @@ class Layer(Input):
 
     def read(self, run: Run) -> Any:
         return reading.Chosen(run, self.name, self.label).frame()
+
+    def saved(self, run: Run) -> str:
+        """The layer's id in the project, or else its source. A selection is not kept."""
+        return reading.Chosen(run, self.name, self.label).reference()
 
     def files(self, run: Run) -> list[tuple[Path, str | None]]:
         if not self.given(run.parameters):

@@ -124,7 +124,7 @@ def path(run: Run, name: str) -> Path | None:
 
 def check(run: Run) -> None:
     """Refuse outputs that would overwrite an input or each other, or that have no format."""
-    places = {name: place for name in _declared(run) if (place := _file_place(run, name))}
+    places = {name: place for name in _declared(run) if (place := file_place(run, name))}
     inputs = run.input_files() if places else []
     taken: dict[tuple[Path, str | None], str] = {}
     for name, (file, layer) in places.items():
@@ -147,7 +147,7 @@ def write(run: Run, frames: Mapping[str, Any]) -> dict[str, str]:
     files: dict[Path, dict[str, Content]] = {}
     results, others = {}, {}
     for name, given in frames.items():
-        output, place = _declared(run)[name], _file_place(run, name)
+        output, place = _declared(run)[name], file_place(run, name)
         if isinstance(output, Package):
             temporary = QgsProcessingUtils.generateTempFilename(f"{name.lower()}.gpkg")
             file = (place[0] if place else Path(temporary)).resolve()
@@ -200,7 +200,7 @@ def _content(given: Any, kind: str) -> Content:
     return Content(given, "LineString" if kind == "line" else "Point")
 
 
-def _file_place(run: Run, name: str) -> tuple[Path, str | None] | None:
+def file_place(run: Run, name: str) -> tuple[Path, str | None] | None:
     """The file that an output goes to, and the layer in it."""
     output, place = _declared(run)[name], destination(run, name)
     if found := _IN_GEOPACKAGE.match(place):

@@ -48,7 +48,9 @@ class Chosen:
             value = run.parameters[name] = str(value)
         self._text = value if isinstance(value, str) else ""
         self.layer = run.tool.parameterAsVectorLayer({name: value}, name, run.context)
-        self.file, self.layer_name = file_of(self.layer) if self.layer else _split(self._text)
+        self.file, self.layer_name = (
+            _split(self._text) if self.layer is None else file_of(self.layer)
+        )
 
     def source(self) -> Source:
         """The table for `planning`, which reads an untouched text file or workbook itself."""
@@ -75,6 +77,13 @@ class Chosen:
                 )
             )
         return frame
+
+    def reference(self) -> str:
+        """Text by which Processing will find the layer again."""
+        project = self._run.context.project()
+        if self.layer is not None and project and project.mapLayer(self.layer.id()) is not None:
+            return str(self.layer.id())
+        return self._text or str(self.layer.source())
 
     def _is_better_read_as_file(self) -> bool:
         layer = self.layer
@@ -105,6 +114,22 @@ def file_of(layer: QgsVectorLayer) -> tuple[Path | None, str | None]:
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     path = parts.get("path")
     return (Path(path) if path else None), parts.get("layerName") or None
+
+
+def layer_names(path: Path) -> list[str]:
+    """The layers in a file; none if it cannot be opened."""
+    found = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))
+    return [part.name() for part in found]
+
+
+def open_layer(path: Path, name: str, title: str = "", where: str = "") -> QgsVectorLayer:
+    """One layer of a GeoPackage, or its rows that meet a condition.
+
+    Give the condition here. Setting it later changes the file's journal mode in QGIS 3.22,
+    which breaks the connections of its other layers.
+    """
+    subset = f"|subset={where}" if where else ""
+    return QgsVectorLayer(f"{path}|layername={name}{subset}", title or name, "ogr")
 
 
 def read_layer(layer: QgsVectorLayer, monitor: Monitor | None = None) -> Any:

@@ -70,6 +70,11 @@ class Run:
         """Each file that the tool reads, with the layer in it."""
         return [file for item in self.tool.inputs for file in item.files(self)]
 
+    def saved_inputs(self) -> dict[str, Any]:
+        """The inputs that were given, as values that JSON can hold and that a new run accepts."""
+        given = (item for item in self.tool.inputs if item.given(self.parameters))
+        return {item.name: item.saved(self) for item in given}
+
     def check_outputs(self) -> None:
         """Refuse, before any long work, an output that cannot or must not be written."""
         outputs.check(self)

@@ -71,6 +71,11 @@ class Tool(QgsProcessingAlgorithm):
     def createInstance(self) -> Tool:
         return type(self)()
 
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        from .dialog import filled_dialog
+
+        return filled_dialog(self, parent)
+
     def initAlgorithm(self, configuration: Any = None) -> None:
         for item in self.inputs:
             self.addParameter(item.definition())

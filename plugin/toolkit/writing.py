@@ -16,6 +16,7 @@ from qgis.core import (
     QgsGeometry,
     QgsVectorFileWriter,
 )
+from qgis.PyQt import sip
 
 from ...errors import MilkrunError
 from ...monitor import Monitor
@@ -29,17 +30,22 @@ _STALE_INDEXES = (".qix", ".sbn", ".sbx")
 
 
 class Content(NamedTuple):
-    """A frame to write. `geometry`, such as `Point`, gives the type of a frame with no rows."""
+    """A frame to write. `geometry` (`Point`) and `types` (`int`) serve where rows cannot."""
 
     frame: Any
     geometry: str | None = None
+    types: Mapping[str, str] | None = None
 
     def kinds(self) -> dict[str, str]:
         from pandas.api.types import infer_dtype
 
         shapes = getattr(self.frame, "active_geometry_name", None)
         columns = (name for name in self.frame.columns if name != shapes)
-        return {name: _KINDS.get(infer_dtype(self.frame[name]), "str") for name in columns}
+        known = self.types or {}
+        return {
+            name: known.get(name) or _KINDS.get(infer_dtype(self.frame[name]), "str")
+            for name in columns
+        }
 
     def fields(self) -> QgsFields:
         fields = QgsFields()
@@ -157,8 +163,6 @@ def _draft(path: Path, name: str, content: Content, monitor: Monitor) -> None:
         content.pour(writer, monitor)
         gdal.ErrorReset()
     finally:
-        from qgis.PyQt import sip
-
         sip.delete(writer)  # this is what closes the file
     if gdal.GetLastErrorType() >= gdal.CE_Failure:
         raise OSError(gdal.GetLastErrorMsg())
@@ -198,10 +202,7 @@ def _merge(draft: Path, path: Path) -> None:
         if target is None or target.StartTransaction() != ogr.OGRERR_NONE:
             raise OSError(gdal.GetLastErrorMsg() or tr("it is not a GeoPackage"))
         for index in range(source.GetLayerCount()):
-            layer = source.GetLayer(index)
-            copy = target.CopyLayer(layer, layer.GetName(), ["OVERWRITE=YES"])
-            if copy is None or copy.GetFeatureCount() != layer.GetFeatureCount():
-                raise OSError(gdal.GetLastErrorMsg())
+            _copy_layer(source.GetLayer(index), target)
         if target.CommitTransaction() != ogr.OGRERR_NONE:
             raise OSError(gdal.GetLastErrorMsg())
     except BaseException:
@@ -209,4 +210,20 @@ def _merge(draft: Path, path: Path) -> None:
             target.RollbackTransaction()
         raise
     finally:
-        source = target = layer = copy = None  # this is what closes the files
+        source = target = None  # this is what closes the files
+
+
+def _copy_layer(layer: Any, target: Any) -> None:
+    """GDAL's own copy commits as it goes, so a fault would leave half a layer."""
+    from osgeo import gdal, ogr
+
+    shape = layer.GetSpatialRef(), layer.GetGeomType()
+    copy = target.CreateLayer(layer.GetName(), *shape, ["OVERWRITE=YES"])
+    if copy is None or any(copy.CreateField(field) for field in layer.schema):
+        raise OSError(gdal.GetLastErrorMsg())
+    for feature in layer:
+        row = ogr.Feature(copy.GetLayerDefn())
+        if row.SetFrom(feature) or copy.CreateFeature(row):
+            raise OSError(gdal.GetLastErrorMsg())
+    if copy.SyncToDisk():
+        raise OSError(gdal.GetLastErrorMsg())

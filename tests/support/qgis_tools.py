@@ -39,6 +39,9 @@ class Log(QgsProcessingFeedback):
         self.lines.append(line)
         self.warnings.append(line)
 
+    def pushConsoleInfo(self, line):  # noqa: N802
+        self.lines.append(line)
+
     def reportError(self, line, fatalError=False):  # noqa: N802, N803
         self.lines.append(line)
 
