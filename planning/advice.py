@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from .options import Inputs
 from .tables.case import Case
-from .tables.table import listed
+from .tables.lookup import listed
 from .tables.times import clock_text
 
 _MONEY = ("cost", "profit", "compromise")

@@ -17,11 +17,13 @@ from .files import reading_file
 from .job import Job
 from .limits import MAX_TABLE_MB, MAX_VEHICLES
 from .options import Source, split_layer
-from .result import Plan, plan_info
+from .result import Plan, check_format
 from .tables import values
 from .tables.case import Case
 from .tables.days import DAILY, day_label
-from .tables.table import Lookup, Reading, Row, Table, listed
+from .tables.lookup import Lookup, listed
+from .tables.row import Row
+from .tables.table import Reading, Table
 
 
 class Dropped(NamedTuple):
@@ -83,7 +85,7 @@ def read_assignment(
 def read_listing(case: Case, source: Any, reading: Reading, lenient: bool = False) -> Listing:
     """Read the table's rows, leaving its errors in `reading`."""
     source = source.stops if isinstance(source, Plan) else source
-    _check_format(source)
+    _refuse_newer(source)
     table = reading.open("assignment", source)
     needed = ["route", "customer", *["day"] * (len(case.days) > 1)]
     if table and "route" not in table.columns and "vehicle" in table.columns:
@@ -93,11 +95,11 @@ def read_listing(case: Case, source: Any, reading: Reading, lenient: bool = Fals
     return _Reader(case, table, lenient).read() if table.require(*needed) else Listing()
 
 
-def _check_format(source: Any) -> None:
+def _refuse_newer(source: Any) -> None:
     data = source.data if isinstance(source, Source) else source
     if isinstance(data, str | os.PathLike) and (path := split_layer(data)[0]).suffix == ".gpkg":
         with reading_file(path, MAX_TABLE_MB, "Assignment: "):
-            plan_info(path)
+            check_format(path)
 
 
 class _Reader:
@@ -117,6 +119,8 @@ class _Reader:
             if not row.has("route"):
                 routeless.append(row.id)
                 continue
+            if row.text("route").startswith("#") and row.text("route")[1:2].isalpha():
+                row.fault("route", "is a spreadsheet's error. Write the route's number.")
             days, stop = self._days(row), self._stop(row)
             if stop is None or not days:
                 self._listing.dropped.append(Dropped(row.text("day"), row.text("route"), row.id))

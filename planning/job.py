@@ -50,6 +50,11 @@ class Job:
     def days(self) -> tuple[str, ...]:
         return self.case.days
 
+    @property
+    def streets(self) -> Any:
+        """The network's edges, if the job is on roads."""
+        return self.travel[0].streets
+
     @functools.cached_property
     def ids(self) -> list[str]:
         """The id of each place."""

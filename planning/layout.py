@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
+
+from ..errors import InputError
+
 FORMAT_VERSION = 1
 INFO_LAYER = "plan_info"  # a saved plan's key and value table: format, days, totals, notes
 MAIN_LAYERS = ("routes", "legs", "stops", "unserved")
+STREET_MAP = "street_map"  # the streets round the routes, to draw them on
+OPTIONAL_LAYERS = (STREET_MAP, "changes")
+SPARE_PREFIX = "milkrun_"  # for a side layer whose name one of the user's layers already has
 
 
 def _fields(spec: str) -> dict[str, str]:
@@ -51,3 +58,24 @@ LAYERS: dict[str, tuple[str | None, dict[str, str]]] = {
         _fields("day route:int trip:int seq:int customer product quantity:float weight:float"),
     ),
 }
+
+
+def names_to_save(present: Mapping[str, Collection[str]]) -> dict[str, str]:
+    """The name for each of a plan's layers in a file that has these layers and fields.
+
+    None of the user's own layers may be replaced.
+    """
+    fields = {name.casefold(): set(own) for name, own in present.items()}
+    names = {}
+    for name in (*LAYERS, *OPTIONAL_LAYERS):
+        if name in LAYERS:
+            is_ours = fields.get(name, set()) >= set(list(LAYERS[name][1])[:5])
+        else:
+            is_ours = INFO_LAYER in fields
+        is_free = (name not in fields or is_ours) and SPARE_PREFIX + name not in fields
+        if not is_free and name in MAIN_LAYERS:
+            raise InputError(
+                f'its layer "{name}" is not from a plan, and would be lost. Choose another file.'
+            )
+        names[name] = name if is_free else SPARE_PREFIX + name
+    return names

@@ -2,22 +2,34 @@
 
 from __future__ import annotations
 
+import functools
 import json
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .. import __version__
 from ..errors import InputError
 from .files import PathLike, check_output, is_database, reading_file, write_layers
-from .layout import FORMAT_VERSION, INFO_LAYER, LAYERS, MAIN_LAYERS
+from .layout import (
+    FORMAT_VERSION,
+    INFO_LAYER,
+    LAYERS,
+    OPTIONAL_LAYERS,
+    SPARE_PREFIX,
+    STREET_MAP,
+    names_to_save,
+)
 from .limits import MAX_ROADS_MB
+from .street_map import street_map
 from .summary import summary
 from .tables.layers import gdal_errors, layer_kinds
 
-_SPARE_PREFIX = "milkrun_"  # for a side layer whose name one of the user's layers already has
+if TYPE_CHECKING:
+    from .job import Job
 
 
 @dataclass(eq=False, repr=False)
@@ -43,6 +55,14 @@ class Plan:
     cancelled: bool = False
     sources: tuple[Path, ...] = ()  # files that saving must not overwrite
     extra_layers: dict[str, Any] = field(default_factory=dict)
+    job: Job | None = None  # what it was built from; None once it has been through a file
+
+    @property
+    def street_map(self) -> Any:
+        """The streets round the routes, if the plan was made on roads."""
+        if STREET_MAP not in self.extra_layers and self.job and self.job.streets is not None:
+            self.extra_layers[STREET_MAP] = street_map(self.job.streets, self.routes, self.depots)
+        return self.extra_layers.get(STREET_MAP)
 
     @property
     def layers(self) -> dict[str, Any]:
@@ -66,10 +86,18 @@ class Plan:
 
     def save(self, path: PathLike) -> None:
         """Write the plan into a GeoPackage, whole or not at all. Its other layers are kept."""
+        import pyogrio
+
         names = check_plan_output(path, self.sources)
-        layers = {names.get(name, name): layer for name, layer in self.layers.items()}
+        layers = self.layers | ({} if self.street_map is None else {STREET_MAP: self.street_map})
         kinds = {names[name]: kind for name, (kind, _) in LAYERS.items()}
-        write_layers(path, layers | {INFO_LAYER: self.info_table()}, kinds)
+        kinds[names[STREET_MAP]] = "MultiLineString"
+        for name in set(OPTIONAL_LAYERS) - set(layers):
+            if is_database(Path(path)) and names[name] in layer_kinds(Path(path)):
+                # Empty what an earlier plan left, which would pass for this one's.
+                layers[name] = pyogrio.read_dataframe(path, layer=names[name], max_features=1)[:0]
+        stored = {names.get(name, name): layer for name, layer in layers.items()}
+        write_layers(path, stored | {INFO_LAYER: self.info_table()}, kinds)
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.routes)} routes, {len(self.unserved)} unserved>"
@@ -80,62 +108,64 @@ def check_plan_output(path: PathLike, sources: Any) -> dict[str, str]:
     import pyogrio
 
     check_output(path, sources, (".gpkg",))
-    names = {name: name for name in LAYERS}
-    if not is_database(Path(path)):
-        return names
-    with reading_file(Path(path), MAX_ROADS_MB, "The output "):
-        present = {name.casefold(): name for name in layer_kinds(Path(path))}
-        for name in names.keys() & present.keys():
-            with gdal_errors():
-                own = set(pyogrio.read_info(path, layer=present[name])["fields"])
-            ours = list(LAYERS[name][1])
-            if own >= set(ours[:5]) and _SPARE_PREFIX + name not in present:
-                continue
-            if name in MAIN_LAYERS:
-                raise InputError(
-                    f'its layer "{present[name]}" is not from a plan, and would be lost. '
-                    "Choose another file."
-                )
-            names[name] = _SPARE_PREFIX + name
-    return names
+    file = Path(path)
+    if not is_database(file):
+        return names_to_save({})
+    with reading_file(file, MAX_ROADS_MB, "The output "), gdal_errors():
+        fields = {name: pyogrio.read_info(file, layer=name)["fields"] for name in layer_kinds(file)}
+        return names_to_save(fields)
 
 
 def read_plan(path: PathLike) -> Plan:
     """Open a saved plan."""
-    import pyogrio
-
     file = Path(path)
     with reading_file(file, MAX_ROADS_MB):
-        present = layer_kinds(file)
-        info = plan_info(file)
-        names = {name: _SPARE_PREFIX * (_SPARE_PREFIX + name in present) + name for name in LAYERS}
-        if missing := [name for name in (*names.values(), INFO_LAYER) if name not in present]:
-            raise InputError(
-                f"it is not a whole plan: it lacks {', '.join(missing)}. "
-                "Give a file that Milkrun saved as one GeoPackage."
-            )
-        with gdal_errors():
-            layers = {name: pyogrio.read_dataframe(file, layer=own) for name, own in names.items()}
-        for name, layer in layers.items():
-            if lost := [own for own in LAYERS[name][1] if own not in layer]:
-                raise InputError(f"its layer {name} has lost {', '.join(lost)}. Evaluate it again.")
-            for own in (own for own, kind in LAYERS[name][1].items() if kind == "str"):
-                layer[own] = layer[own].fillna("")
-        try:
-            days, totals, notes = (json.loads(info.pop(key)) for key in ("days", "totals", "notes"))
-        except (KeyError, TypeError, ValueError):
-            raise InputError(f"its table {INFO_LAYER} is damaged. Evaluate it again.") from None
-    return Plan(**layers, days=tuple(days), totals=totals, notes=notes, info=info)
+        return plan_from_layers(layer_kinds(file), functools.partial(_read, file))
 
 
-def plan_info(file: Path) -> dict[str, str]:
-    """What a saved plan records, or nothing for another file. A newer format is refused."""
+def plan_from_layers(present: Collection[str], read: Callable[[str], Any]) -> Plan:
+    """The plan in a file that has these layers, each of which `read` gives as a frame."""
+    info = _info(read(INFO_LAYER)) if INFO_LAYER in present else {}
+    names = {
+        name: SPARE_PREFIX + name if SPARE_PREFIX + name in present else name
+        for name in (*LAYERS, *OPTIONAL_LAYERS)
+    }
+    if missing := [name for name in (*LAYERS, INFO_LAYER) if names.get(name, name) not in present]:
+        raise InputError(
+            f"it is not a whole plan: it lacks {', '.join(missing)}. "
+            "Give a file that Milkrun saved as one GeoPackage."
+        )
+    layers = {name: read(names[name]) for name in LAYERS}
+    for name, layer in layers.items():
+        if lost := [own for own in LAYERS[name][1] if own not in layer]:
+            raise InputError(f"its layer {name} has lost {', '.join(lost)}. Evaluate it again.")
+        for own in (own for own, kind in LAYERS[name][1].items() if kind == "str"):
+            layer[own] = layer[own].astype(object).where(layer[own].notna(), "")
+    try:
+        days, totals, notes = (json.loads(info.pop(key)) for key in ("days", "totals", "notes"))
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"its table {INFO_LAYER} is damaged. Evaluate it again.") from None
+    optional = {name: read(names[name]) for name in OPTIONAL_LAYERS if names[name] in present}
+    extra = {name: layer for name, layer in optional.items() if len(layer)}
+    return Plan(
+        **layers, days=tuple(days), totals=totals, notes=notes, info=info, extra_layers=extra
+    )
+
+
+def check_format(file: Path) -> None:
+    """Refuse a plan that a newer Milkrun saved. Any other file passes."""
+    if INFO_LAYER in layer_kinds(file):
+        _info(_read(file, INFO_LAYER))
+
+
+def _read(file: Path, name: str) -> Any:
     import pyogrio
 
-    if INFO_LAYER not in layer_kinds(file):
-        return {}
     with gdal_errors():
-        table = pyogrio.read_dataframe(file, layer=INFO_LAYER)
+        return pyogrio.read_dataframe(file, layer=name)
+
+
+def _info(table: Any) -> dict[str, str]:
     info = dict(zip(table.get("key", ()), table.get("value", ()), strict=False))
     version = str(info.get("format"))
     if version != str(FORMAT_VERSION):

@@ -57,13 +57,12 @@ def download(
     `endpoint` and `nominatim` name other Overpass and place-search servers.
     """
     monitor = monitor or Monitor()
-    reading, own = _sorted(options, monitor, out, around)
+    reading, _ = _sorted(options, monitor, out, around)
     if sum(area is not None for area in (place, extent, around)) != 1:
         raise InputError("Download: give one of a place name, an extent, or points to go around.")
     area = place if extent is None else tuple(extent)
     path = road_network.download(
         area if around is None else _points(around, reading),
-        road_settings(own),
         endpoint=endpoint,
         nominatim=nominatim,
         margin_m=margin_m,

@@ -27,9 +27,10 @@ def parse(content: str, objective: str) -> Instance:
     """Read any of the formats."""
     lines = [(n, line.split()) for n, line in enumerate(content.splitlines(), 1) if line.strip()]
     lines = [line for line in lines if not line[1][0].startswith(("#", "\x1a"))]
-    if re.search(r"^\s*DIMENSION\b", content, re.MULTILINE | re.IGNORECASE):
+    firsts = [words[0].upper() for _, words in lines]
+    if any(word.startswith("DIMENSION") for word in firsts):
         return _vrplib(lines, objective)
-    if re.search(r"^\s*VEHICLE", content, re.MULTILINE | re.IGNORECASE):
+    if any(word.startswith("VEHICLE") for word in firsts):
         return _solomon(lines)
     if lines and len(lines[0][1]) == 4:
         return _cordeau(lines)

@@ -45,7 +45,11 @@ def read_instance(
     if first is not None and first < 1:
         raise InputError(f"Options: first is {first}. Keep 1 or more customers.")
     with reading_file(Path(path), MAX_MATRIX_MB):
-        return parse_instance(decode(Path(path).read_bytes())[0], round, first, objective)
+        data = Path(path).read_bytes()
+        is_wide = 0 in data[:40]  # UTF-16; in any other encoding the numbers are the same
+        return parse_instance(
+            decode(data, None if is_wide else "latin-1")[0], round, first, objective
+        )
 
 
 def solve(

@@ -45,7 +45,7 @@ def build_plan(
     """
     monitor = monitor or Monitor()
     judged = evaluate(job.problem, solution)
-    numbers = _numbers(solution, assignment)
+    numbers = route_numbers(solution, assignment)
     paths = job.legs((own for report in judged.routes for own in drives_of(report)), monitor)
     locked = assignment.locked if assignment else frozenset()
     rows: dict[str, list[Row]] = defaultdict(list)
@@ -56,25 +56,28 @@ def build_plan(
         told = RouteRows(job, report, number, paths, judged.faults, locked)
         for name, own in told.rows().items():
             rows[name] += own
-    searched = assignment is None or found is not None if searched is None else searched
+    if searched is None:
+        searched = assignment is None or found is not None
+    keep = found.result.problem.keep if found else job.problem.keep
     rows["unserved"] = list(
-        _unserved(job, judged, Reasons(job, judged, numbers, searched), monitor)
+        unserved_rows(job, judged, Reasons(job, judged, numbers, searched, keep), monitor)
     )
-    rows["depots"] = list(_depots(job, judged))
+    rows["depots"] = list(depot_rows(job, judged))
     crs = WGS84 if job.case.positions.on_earth else None
     totals = totals_of(job, judged, found)
     return Plan(
-        **{name: _layer(name, rows[name], crs) for name in LAYERS},
+        **{name: layer_of(name, rows[name], crs) for name in LAYERS},
         days=job.days,
         totals=totals,
         notes=notes_on(job, judged, totals, found),
         info={"fingerprint": job.fingerprint, "objective": job.problem.goal.objective},
         cancelled=bool(found and found.result.cancelled),
         sources=tuple(job.inputs.paths()),
+        job=job,
     )
 
 
-def _numbers(solution: Solution, assignment: Assignment | None) -> list[int]:
+def route_numbers(solution: Solution, assignment: Assignment | None) -> list[int]:
     """The number of each route that has a stop. A driver keeps the assignment's number."""
     routes = [route for route in solution.routes if route.customers]
     given = defaultdict(list)
@@ -92,7 +95,10 @@ def _numbers(solution: Solution, assignment: Assignment | None) -> list[int]:
     return kept
 
 
-def _unserved(job: Job, judged: Evaluation, reasons: Reasons, monitor: Monitor) -> Iterator[Row]:
+def unserved_rows(
+    job: Job, judged: Evaluation, reasons: Reasons, monitor: Monitor
+) -> Iterator[Row]:
+    """The rows of the unserved layer."""
     for day, customer in judged.unserved:
         monitor.check()
         own = job.customers[customer]
@@ -100,7 +106,8 @@ def _unserved(job: Job, judged: Evaluation, reasons: Reasons, monitor: Monitor) 
         yield where | reasons.explain(day, customer)._asdict() | {"geometry": point(job, customer)}
 
 
-def _depots(job: Job, judged: Evaluation) -> Iterator[Row]:
+def depot_rows(job: Job, judged: Evaluation) -> Iterator[Row]:
+    """The rows of the depots layer."""
     routes = Counter(job.vehicles[report.route.vehicle].depot for report in judged.routes)
     for index, depot in enumerate(job.depots):
         opens, closes = (clock_text(own) if own < math.inf else "" for own in depot.hours)
@@ -114,7 +121,8 @@ def _depots(job: Job, judged: Evaluation) -> Iterator[Row]:
         }
 
 
-def _layer(name: str, rows: list[Row], crs: str | None) -> Any:
+def layer_of(name: str, rows: list[Row], crs: str | None) -> Any:
+    """Rows as a layer, with its types right even if there are none."""
     geometry, fields = LAYERS[name]
     columns = {
         field: np.array([row[field] for row in rows], dtype=_DTYPES[kind])

@@ -15,11 +15,12 @@ import numpy as np
 
 from ...algorithms.evaluate import Evaluation
 from ...algorithms.objective import rates, weighs_money, weighs_profit
+from ...algorithms.problem import Keep
 from ...algorithms.route_report import RouteReport, report_route
 from ...algorithms.solution import RELOAD, Route
 from ...algorithms.timetable import places
 from ..job import Job
-from ..tables.table import listed
+from ..tables.lookup import listed
 from .alone import Reason, cannot_serve_alone
 from .words import figure, minutes, route_fault
 
@@ -36,12 +37,20 @@ class _Trial(NamedTuple):
 class Reasons:
     """Explains the unserved visits of one judged plan."""
 
-    def __init__(self, job: Job, judged: Evaluation, numbers: list[int], searched: bool) -> None:
+    def __init__(
+        self,
+        job: Job,
+        judged: Evaluation,
+        numbers: list[int],
+        searched: bool,
+        keep: Keep | None = None,
+    ) -> None:
         self._job, self._problem, self._searched = job, job.problem, searched
         self._numbers = dict(zip((report.route for report in judged.routes), numbers, strict=True))
         self._routes: dict[int, list[RouteReport]] = defaultdict(list)
         for report in judged.routes:
             self._routes[report.route.day].append(report)
+        self._frozen = keep.frozen if keep else frozenset()
         self._sent: dict[tuple[int, int], list[int]] = {}
 
     def explain(self, day: int, customer: int) -> Reason:
@@ -106,8 +115,9 @@ class Reasons:
         for alone in able:
             kind = alone.route.vehicle
             vehicle = self._problem.vehicles[kind]
-            out = [report for report in self._routes[day] if report.route.vehicle == kind]
-            if len(out) < vehicle.count:
+            out = self._open_routes(day, [kind])
+            held = sum(when == day and driver.vehicle == kind for when, driver in self._frozen)
+            if len(out) + held < vehicle.count:
                 yield _Trial(None, alone)
             time = self._problem.time[vehicle.matrix]
             for report in out:
@@ -124,6 +134,14 @@ class Reasons:
                     ]
         for _, _, report, stops in sorted(options, key=lambda option: option[:2])[:PLACES_TRIED]:
             yield _Trial(report, report_route(self._problem, replace(report.route, stops=stops)))
+
+    def _open_routes(self, day: int, kinds: list[int]) -> list[RouteReport]:
+        """The day's routes of these kinds of vehicle, but for those locked as they are."""
+        return [
+            report
+            for report in self._routes[day]
+            if report.route.vehicle in kinds and (day, report.route.driver) not in self._frozen
+        ]
 
     def _spare(self, report: RouteReport) -> int:
         """The room left when the vehicle leaves the depot; on its trips' average if it reloads."""
@@ -184,11 +202,13 @@ class Reasons:
         self, day: int, customer: int, able: list[RouteReport], trials: list[_Trial]
     ) -> Reason:
         job, kinds = self._job, [report.route.vehicle for report in able]
-        out = [report for report in self._routes[day] if report.route.vehicle in kinds]
-        names = listed(job.vehicles[kind].id for kind in kinds)
-        detail = f"All vehicles that could take it are out ({len(out)} of {names}). "
+        out = self._open_routes(day, kinds)
+        fleet = listed(f"{job.vehicles[kind].count} x {job.vehicles[kind].id}" for kind in kinds)
+        held = any(when == day and driver.vehicle in kinds for when, driver in self._frozen)
+        state = "out, lost or locked" if held else "out"
+        detail = f"All vehicles that could take it are {state} ({fleet}). "
         if not trials:
-            room = figure(job.scales.load.user(max(map(self._spare, out))))
+            room = figure(job.scales.load.user(max(map(self._spare, out), default=0)))
             detail += f"It needs {figure(job.customers[customer].demand)}; the most room is {room}."
             return Reason("fleet full", detail, "Add a vehicle, a larger one, or a second trip.")
         nearest = min(trials, key=lambda trial: len(trial.after.faults))

@@ -12,8 +12,10 @@ from . import days as day_names
 from . import times, values
 from .days import DAILY, EITHER, Choices
 from .loads import by_product, load_and_volume, skills
+from .lookup import listed
 from .records import ALL_DAY, Customer, Product, Span
-from .table import Row, Table, listed
+from .row import Row
+from .table import Table
 from .times import DAY_S
 
 _EVERY_DAY: Choices = (frozenset({DAILY}),)
@@ -142,6 +144,6 @@ def _days(table: Table, declared: Sequence[str]) -> tuple[tuple[str, ...], list[
     days = tuple(declared) or day_names.days_named(choices)
     if not declared and days not in (day_names.EVEN_ODD, (DAILY,)):
         table.say(
-            f"the working days are {', '.join(days)}. To plan others too, list them (--days)."
+            f"the working days are {', '.join(days)}. To plan others too, set the days option."
         )
     return days, choices

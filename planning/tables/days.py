@@ -118,6 +118,6 @@ def _label(word: str, declared: Sequence[str]) -> str:
     if label is None:
         raise InputError(
             "is not a known day. Write even, odd, daily, either or weekdays like mon,thu; "
-            "or list your own labels as the working days (--days)."
+            "or list your own labels in the days option."
         )
     return label

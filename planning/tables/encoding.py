@@ -17,6 +17,11 @@ _MARKS = {
 }
 _DBF_LANGUAGE = 29  # the header byte that may name a code page
 _VAGUE_LANGUAGES = (0x00, 0x03, 0x57)  # none, or "ANSI": whatever the writer's Windows used
+# What no word has: Latin accents beside Arabic letters, or signs in its middle.
+_GARBLED = re.compile(
+    "[\xe0-\xff][\u0600-\u06ff]|[\u0600-\u06ff][\xe0-\xff]|\ufffd|[\xa1-\xbf]{2}|[\xc0-\xff]{4}"
+    "|[^\\W\\d][\xa1-\xa9\xab\xac\xaf\xb1\xb3\xb6\xb8\xb9\xbb-\xbf\u2020-\u2022\u2030\u0192][^\\W\\d]"
+)
 GUESSED = ("cp1252", "cp1256")
 
 
@@ -43,16 +48,21 @@ def _unmarked(data: bytes, stated: str | None) -> str:
 
 def _code_page(data: bytes) -> str:
     """Western words have an accent here and there; Arabic ones are high bytes throughout."""
+    mixed = data.decode("utf-8", "replace")
+    if 2 * mixed.count("\ufffd") < len(re.findall("[^\x00-\x7f]", mixed)) // 2:
+        return "utf-8"  # with a stray byte, which decoding will point to
     runs = re.findall(rb"[\xc0-\xff\x81\x8d\x8e\x90\x98]+", data)
-    words = [run.decode("cp1256") for run in runs if len(run) >= 3]
-    if 2 * sum(map(len, words)) <= sum(map(len, runs)):
-        return "cp1252"
-    if 4 * sum(bool(re.search("[\xe0-\xff]", word)) for word in words) > len(words):
+    is_arabic = 2 * sum(len(run) for run in runs if len(run) >= 3) > sum(map(len, runs))
+    page = "cp1256" if is_arabic else "cp1252"
+    words = re.findall(
+        r"[^\s,;|\"]*[^\x00-\x7f][^\s,;|\"]*", data[:200_000].decode(page, "replace")
+    )
+    if 4 * sum(map(bool, map(_GARBLED.search, words))) > len(words):
         raise InputError(
             "its text is not UTF-8, nor Western or Arabic Windows text. "
-            "Save it as UTF-8, or state its encoding (--encoding cp1251, for example)."
+            "Save it as UTF-8, or set the encoding option (cp1251, for example)."
         )
-    return "cp1256"
+    return page
 
 
 def decode(data: bytes, stated: str | None = None) -> tuple[str, str]:
@@ -64,7 +74,7 @@ def decode(data: bytes, stated: str | None = None) -> tuple[str, str]:
         line = data[: getattr(error, "start", 0)].count(b"\n") + 1
         raise InputError(
             f"line {line} is not {encoding} text. "
-            "Save the file as UTF-8, or state its encoding (--encoding)."
+            "Save the file as UTF-8, or set the encoding option."
         ) from None
 
 

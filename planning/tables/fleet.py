@@ -9,8 +9,11 @@ from itertools import pairwise
 from ..limits import MAX_VEHICLES
 from . import values
 from .loads import by_product, load_and_volume, skills
+from .lookup import Lookup, listed
 from .records import ALL_DAY, Depot, Product, Span, Vehicle
-from .table import KM_PER_UNIT, Lookup, Row, Table, listed
+from .row import Row
+from .schema import KM_PER_UNIT
+from .table import Table
 from .times import DAY_S, clock_text
 
 SLOWEST, FASTEST = 0.05, 5.0  # a speed factor outside these is probably km/h or a percentage
@@ -22,6 +25,8 @@ def read_products(table: Table) -> list[Product]:
     if not table.require("id"):
         return []
     table.assign_ids()
+    if blank := [row.id for row in table.rows if not row.has("weight")]:
+        table.warn(f"{listed(blank)}: no weight is given, so one unit is one unit of load.")
     return [
         Product(
             id=row.id,

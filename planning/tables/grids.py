@@ -48,7 +48,8 @@ def text_rows(content: str, delimiter: str) -> Iterator[tuple[int, Sequence[Any]
                         f'row {row} opens a quotation mark (") that swallows the next rows. '
                         "Close it or remove it."
                     )
-            yield row, cells
+            if not (len(cells) == 1 and cells[0].startswith("```")):  # pasted with a code fence
+                yield row, cells
     except csv.Error as error:
         raise InputError(
             f"row {row + 1} cannot be read ({error}). Check its quotation marks."

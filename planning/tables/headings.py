@@ -13,7 +13,18 @@ from ...errors import InputError
 from ..options import suggestion
 from . import values
 from .grids import HEADER_SEARCH_ROWS, HeaderScore
-from .schema import FIELDS, PER_PRODUCT, SHAPEFILE_LETTERS, Match, key, match_heading, product_of
+from .schema import (
+    CURRENCIES,
+    FIELDS,
+    PER_PRODUCT,
+    POSITION,
+    SHAPEFILE_LETTERS,
+    UNITS,
+    Match,
+    key,
+    match_heading,
+    product_of,
+)
 from .sources import Sheet
 
 # Of several headings for one of these, the surest will do. Elsewhere a guess could cost a rule.
@@ -95,6 +106,8 @@ class Headings:
         """Take the columns chosen by hand, and detect the rest."""
         for name, heading in by_hand.items():
             self._take_by_hand(name, heading, products)
+        if self._has_shapes:
+            by_hand = {**dict.fromkeys(POSITION), **by_hand}
         taken = {column.index for column in self.columns.values()}
         rivals: dict[str, list[tuple[Match, int]]] = defaultdict(list)
         for index, heading in enumerate(self._headings):
@@ -104,6 +117,21 @@ class Headings:
         for name, found in rivals.items():
             self._settle(name, sorted(found, key=lambda pair: pair[0].rank))
         self._doubt_unused(by_hand)
+
+    def take_units(self, cells: Sequence[Any]) -> bool:
+        """If a row under the headings holds nothing but units, take them."""
+        written = {
+            index: values.fold(cell).strip("()[]")
+            for index, cell in enumerate(cells)
+            if not values.is_blank(cell)
+        }
+        known = {*CURRENCIES, "", *(unit for units in UNITS.values() for unit in units)}
+        if not written or not all(key(unit) in known for unit in written.values()):
+            return False
+        for name, column in self.columns.items():
+            if unit := UNITS.get(column.measure, {}).get(key(written.get(column.index))):
+                self.columns[name] = column._replace(unit=unit)
+        return True
 
     def listed(self) -> str:
         return ", ".join(filter(None, self._headings))
@@ -119,6 +147,8 @@ class Headings:
         return f"took {', '.join(used) or 'no column'}.{unused}"
 
     def _match(self, heading: str, products: Collection[str]) -> Match | None:
+        if key(heading) == "timewindow" and "timewind1" in map(key, self._headings):
+            return Match("open", 1)
         product = product_of(self._table, heading)
         if product is None:
             return match_heading(self._table, heading)
@@ -153,7 +183,7 @@ class Headings:
             if not sure and self._cells(other) != self._cells(index):
                 self.problems.append(
                     f'both "{self._headings[index]}" and "{self._headings[other]}" could be '
-                    f"{name}. Rename one, or choose it by hand (--field {self._table}.{name}=...)."
+                    f"{name}. Rename one, or choose it by hand."
                 )
         self._take(name, index, best.unit)
         if re.fullmatch(r"timewind_\d", self._headings[index].casefold()) and name == "close":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import json
 import re
 import warnings
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from ...errors import InputError
 from . import encoding
 from .schema import key
 
+_GEOJSON = (".geojson", ".json")
 _OTHER_NAMES = {"assignment": ("stops",), "roads": ("edges", "streets"), "points": ("customers",)}
 
 
@@ -74,6 +76,8 @@ def read_layer(
     """A layer indexed by feature id, and its encoding if the file does not state one."""
     import pyogrio
 
+    if path.suffix.lower() in _GEOJSON and table != "roads":
+        return _read_geojson(path, stated_encoding)
     kinds = layer_kinds(path)
     lines = [name for name, kind in kinds.items() if re.search("Line|Curve", kind or "")]
     name = choose_layer(list(kinds), lines if table == "roads" else [], layer, table, path)
@@ -81,7 +85,7 @@ def read_layer(
     if path.suffix.lower() == ".shp":
         _check_whole(path)
         options["encoding"] = encoding.shapefile_encoding(path, stated_encoding)
-    elif path.suffix.lower() in (".geojson", ".json"):
+    elif path.suffix.lower() in _GEOJSON:
         options["DATE_AS_STRING"] = "YES"
     with gdal_errors():
         info = pyogrio.read_info(path, layer=name)
@@ -91,6 +95,24 @@ def read_layer(
     if key(info["fid_column"]) == "id" and info["fid_column"] not in frame.columns:
         frame.insert(0, info["fid_column"], frame.index)
     return frame, options.get("encoding")
+
+
+def _read_geojson(path: Path, stated_encoding: str | None) -> tuple[Any, str]:
+    """GDAL reads only UTF-8, and passes over a malformed feature in silence."""
+    import pyogrio
+
+    content, taken = encoding.decode(path.read_bytes(), stated_encoding)
+    with gdal_errors():
+        frame = pyogrio.read_dataframe(content.encode(), fid_as_index=True, DATE_AS_STRING="YES")
+    try:
+        features = json.loads(content)["features"]
+    except (ValueError, KeyError, TypeError):  # a lone feature, or JSON that GDAL alone forgives
+        return frame, taken
+    if len(features) != len(frame):
+        raise InputError(f"only {len(frame)} of its {len(features)} features are valid GeoJSON.")
+    if "id" not in map(key, frame.columns) and all("id" in feature for feature in features):
+        frame.insert(0, "id", [feature["id"] for feature in features])
+    return frame, taken
 
 
 def _check_whole(path: Path) -> None:

@@ -7,9 +7,11 @@ from typing import Any
 
 from ...errors import InputError
 from . import values
+from .lookup import listed
 from .records import Product
+from .row import Row
 from .schema import PER_PRODUCT, key
-from .table import Row, Table, listed
+from .table import Table
 
 # ArcGIS keeps several values in one of these cells, with spaces between.
 _SPACED = ("deliveryqu", "pickupquan", "capacities", "specialtyn")

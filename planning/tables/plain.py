@@ -16,6 +16,7 @@ from . import values
 from .grids import HEADER_SEARCH_ROWS
 from .layers import read_layer
 from .sources import WORKBOOKS, is_text, open_sheet
+from .totals import is_total_label
 
 
 def read_plain(name: str, source: Any, encoding: str | None) -> pd.DataFrame:
@@ -50,7 +51,7 @@ def _frame(grid: list[tuple[int, Sequence[Any]]]) -> pd.DataFrame:
         clean = [None if values.is_blank(cell) else _western(cell) for cell in cells]
         if any(clean[len(headings) :]):
             raise InputError(f"row {number} has more cells than there are headings. Quote lists.")
-        if any(clean) and clean != headings:
+        if any(clean) and clean != headings and not is_total_label(cells):
             rows[number] = (clean + [None] * len(headings))[: len(headings)]
     return pd.DataFrame(list(rows.values()), index=list(rows), columns=headings, dtype=object)
 

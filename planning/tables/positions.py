@@ -14,7 +14,10 @@ from pyproj.exceptions import CRSError, ProjError
 
 from ...errors import InputError
 from . import values
-from .table import KM_PER_UNIT, Row, Table, listed
+from .lookup import listed
+from .row import Row
+from .schema import KM_PER_UNIT
+from .table import Table
 
 WGS84 = "EPSG:4326"
 _NOWHERE = (math.nan, math.nan)
@@ -98,7 +101,7 @@ def _from_shapes(table: Table, shapes: list[Any], needs_earth: bool) -> Position
     if crs is not None and re.match("undefined|unknown$", crs.name, re.IGNORECASE):
         crs = None if not crs.is_projected else crs
     if crs is None and not table.stated_crs and table.has_shapes and needs_earth:
-        raise InputError("the layer has no CRS. Assign it one, or state it (--crs EPSG:4326).")
+        raise InputError("the layer has no CRS. Assign it one, or set the crs option.")
     return _locate(table, xy, crs or table.stated_crs, needs_earth)
 
 
@@ -141,18 +144,16 @@ def _on_plane(
     if needs_earth or (unit is None and _look_like_degrees(xy)):
         hint = "EPSG:4326, if they are degrees" if not _all_beyond_degrees(xy) else "EPSG:32633"
         raise InputError(
-            f"its x and y, such as {_example(xy)}, have no CRS. State it, like --crs {hint}."
+            f"its x and y, such as {_example(xy)}, have no CRS. Set the crs option, like {hint}."
         )
     if unit is None:
-        table.warn("x and y have no CRS, so they are taken as metres. State another with --crs.")
+        table.warn("x and y have no CRS, so they are taken as metres. The crs option changes that.")
     return Positions(xy * (1000 * KM_PER_UNIT[unit or "m"]), on_earth=False)
 
 
 def _check_degrees(table: Table, xy: NDArray[np.float64]) -> None:
     if _all_beyond_degrees(xy):
-        raise InputError(
-            f"{_example(xy)} is not a longitude and latitude. State the true CRS (--crs)."
-        )
+        raise InputError(f"{_example(xy)} is not a longitude and latitude. Set the crs option.")
     for row, place in zip(table.rows, xy, strict=True):
         lon, lat = np.abs(place)
         if lon <= 90 < lat <= 180:

@@ -10,6 +10,9 @@ from typing import Any, NamedTuple
 from .values import fold
 
 SHAPEFILE_LETTERS = 10
+POSITION = ("lon", "lat", "x", "y", "wkt")
+CURRENCIES = ("$", "€", "£", "eur", "usd", "gbp")
+KM_PER_UNIT = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048}
 
 
 class Field(NamedTuple):
@@ -199,8 +202,6 @@ def _known(table: str) -> dict[str, Match]:
 def match_heading(table: str, heading: Any) -> Match | None:
     """The field that a heading names, if any."""
     written = fold(heading)
-    if written == "TimeWindow".casefold() and "open" in FIELDS[table] and heading != written:
-        return Match("open", 1)
     if found := _known(table).get(key(written)):
         return found
     if key(written) in _CUT_WINDOWS and _CUT_WINDOWS[key(written)] in FIELDS[table]:

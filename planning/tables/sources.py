@@ -96,7 +96,7 @@ def _note_guess(sheet: Sheet, taken: str | None, stated: str | None) -> None:
         example = next((cell for cell in cells if not cell.isascii()), "")
         sheet.warnings.append(
             f'read as Windows-{taken[2:]} text, which gives "{example}". '
-            "If that is wrong, save the file as UTF-8 or state its encoding (--encoding)."
+            "If that is wrong, save the file as UTF-8 or set the encoding option."
         )
 
 

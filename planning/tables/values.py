@@ -12,20 +12,7 @@ from typing import Any
 from ...errors import InputError
 from ..limits import MAX_NUMBER
 
-BLANKS = {
-    "",
-    "<null>",
-    "null",
-    "(null)",
-    "n/a",
-    "nan",
-    "nat",
-    "<na>",
-    "\\n",
-    "-",
-    "\u2013",
-    "\u2014",
-}
+BLANKS = {"", "<null>", "null", "(null)", "n/a", "nat", "<na>", "\\n", "-", "\u2013", "\u2014"}
 WORDY_BLANKS = {"na", "none"}  # blank in a number or a time, but a possible id or name
 YES = {"1", "-1", "yes", "y", "true", "t", "x", "on", "بله", "\u2713"}
 NO = {"0", "no", "n", "false", "f", "off", "خیر"}
@@ -89,7 +76,12 @@ def is_blank(value: Any) -> bool:
     """Whether a cell is empty, in any of the ways that programs write that."""
     if hasattr(value, "isNull"):  # Qt's null values
         return bool(value.isNull())
-    return text(value).casefold() in BLANKS
+    return (isinstance(value, float) and math.isnan(value)) or text(value).casefold() in BLANKS
+
+
+def reads_either_way(value: Any) -> bool:
+    """Whether a cell is like `1,400`, whose mark may part thousands or decimals."""
+    return isinstance(value, str) and bool(_EITHER_WAY.fullmatch(fold(value)))
 
 
 def decimal_mark(value: Any) -> str | None:
@@ -134,7 +126,7 @@ def _with_point(written: str, mark: str | None) -> str:
         if mark == "?" or (mark is None and "," in written):
             raise InputError(
                 f"could be {whole}{fraction} or {float(f'{whole}.{fraction}'):g}. Write it as one "
-                "of those, or state the decimal mark (--decimal point or --decimal comma)."
+                "of those, or set the decimal option to point or comma."
             )
         return f"{whole}.{fraction}" if (mark or ".") in written else whole + fraction
     if grouped := _GROUPED.match(written):
@@ -172,4 +164,4 @@ def flag(value: Any) -> bool:
 def names(value: Any, spaces_separate: bool = False) -> frozenset[str]:
     """Read a list of names such as skills. `Tail lift`, `tail-lift` and `tail_lift` are one."""
     parts = re.split(r"[,;|+ ]" if spaces_separate else r"[,;|+]", fold(value))
-    return frozenset(re.sub(r"[ _-]+", " ", part.strip()) for part in parts if part.strip())
+    return frozenset(filter(None, (re.sub(r"[ _-]+", " ", part.strip(" .")) for part in parts)))

@@ -32,6 +32,7 @@ class Travel:
         self.positions = positions
         self.snap_m: Sequence[float] = [0.0] * len(positions.xy)
         self.why: Sequence[str] = [""] * len(positions.xy)  # a place cannot be reached
+        self.streets: Any = None  # the network's edges, if there is one
 
     def figures(self, origins: Indices, destinations: Indices, monitor: Monitor) -> Figures:
         """The seconds and metres from each origin to each destination."""

@@ -26,7 +26,7 @@ def check_travel(inputs: Inputs, reading: Reading) -> None:
             f"Roads: {inputs.distance} distances replace roads or a matrix. Give just one."
         )
     elif inputs.distance and not inputs.kmh:
-        reading.error(f"Roads: {inputs.distance} distances need a speed. Give it, like --kmh 30.")
+        reading.error(f"Roads: {inputs.distance} distances need a speed. Give one in km/h.")
     if inputs.roads is not None:
         from .roads import road_settings
 

@@ -18,8 +18,11 @@ from ..files import reading_file
 from ..limits import MAX_HOURS, MAX_MATRIX_MB, MAX_NUMBER
 from ..options import Source, split_layer
 from ..tables import encoding, times
+from ..tables.lookup import Lookup, listed
+from ..tables.row import Row
+from ..tables.schema import KM_PER_UNIT
 from ..tables.sources import is_text
-from ..tables.table import KM_PER_UNIT, Lookup, Reading, Row, Table, listed
+from ..tables.table import Reading, Table
 from .base import Figures, Indices, Travel
 
 _WHOLE_BYTES = 300_000  # a longer text file is read in chunks, once its start is understood
@@ -33,6 +36,7 @@ class GivenTravel(Travel):
     def __init__(self, figures: Figures, drawn: Travel) -> None:
         super().__init__(drawn.positions)
         self._figures, self._drawn, self.snap_m = figures, drawn, drawn.snap_m
+        self.streets = drawn.streets
 
     def figures(self, origins: Indices, destinations: Indices, monitor: Monitor) -> Figures:
         return self._figures

@@ -118,5 +118,6 @@ def travel_by_size(
         if graph.closed_key not in shared:
             stops = graph.snap(points, curb=list(curbs), depots=list(depots), monitor=monitor)
             shared[graph.closed_key] = RoadTravel(positions, graph, stops, threads)
+            shared[graph.closed_key].streets = network.edges
         found[weight_t, height_m] = shared[graph.closed_key]
     return found
