@@ -14,6 +14,7 @@ _EXPORTS = {
     "to_networkx": ".road_api",
     "matrix": ".od_matrix",
     "solve": ".instances",
+    "route_sheets": ".sheets.folder",
     "read_plan": ".result",
     "Plan": ".result",
     "Source": ".options",

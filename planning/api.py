@@ -9,6 +9,7 @@ from ..algorithms.registry import solvers
 from ..errors import InputError
 from ..monitor import Monitor
 from .assignment import assign, read_listing
+from .desk.replanning import Restart, RouteNames, replan
 from .files import PathLike
 from .job import prepare, read_tables
 from .options import Inputs, Search, paths_of, split_options
@@ -24,6 +25,10 @@ def plan(
     depots: Any,
     vehicles: Any = None,
     *,
+    start: Any = None,
+    max_moved: int | None = None,
+    lock_routes: RouteNames = None,
+    lost_routes: RouteNames = None,
     out: PathLike | None = None,
     monitor: Monitor | None = None,
     **options: Any,
@@ -33,9 +38,15 @@ def plan(
     A table is a path, a DataFrame, a GeoDataFrame or a `Source`. Give `vehicles` or `capacity`;
     and `roads`, `matrix`, or `distance` with `kmh`. The options are the command line's, with
     underscores. A cancelled search returns its best plan, marked `cancelled`, and saves nothing.
+
+    `start` is an earlier plan or an assignment table to stay close to: its locks are kept, and
+    the result has a `changes` table. Its routes are named like `3` or `"even:3"`.
     """
     monitor = monitor or Monitor()
-    inputs, budget = checked_options(customers, depots, vehicles, options, out)
+    inputs, budget = checked_options(customers, depots, vehicles, options, out, start)
+    if any(own is not None for own in (start, max_moved, lock_routes, lost_routes)):
+        restart = Restart(start, max_moved, lock_routes, lost_routes)
+        return deliver(replan(inputs, budget, restart, monitor, Finishing(monitor)), out, monitor)
     job = prepare(inputs, monitor.part(0, 0.25), budget.threads)
     found = priced_search(job.problem, budget, monitor.part(0.25, 0.95))
     drawing = Finishing(monitor) if found.result.cancelled else monitor

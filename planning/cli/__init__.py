@@ -17,6 +17,7 @@ COMMANDS = {
     "evaluate": "draw, time and check routes that you already have",
     "network": "build, download or check a road network",
     "matrix": "driving minutes and km between points",
+    "sheets": "printable sheets and GPX files for the drivers, and a spreadsheet",
     "solve": "solve a Solomon, VRPLIB or Cordeau benchmark file",
 }
 FAILED, BAD_INPUT, CANCELLED = 1, 2, 130

@@ -1,0 +1,1 @@
+"""What leaves the office: a sheet and a GPX file for each route, and one spreadsheet."""
