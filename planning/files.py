@@ -18,7 +18,7 @@ PathLike = str | os.PathLike[str]
 LOCK_WAIT_S = 2.0
 _SQLITE = b"SQLite format 3\x00"
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
-_ATTEMPTS = 5
+_ATTEMPTS = 10
 
 
 @contextlib.contextmanager
@@ -99,12 +99,13 @@ def write_layers(out: PathLike, layers: Mapping[str, Any], kinds: Mapping[str, A
                 _copy_database(target, partial)
             for name, frame in layers.items():
                 _write_layer(partial, name, frame, kinds.get(name))
-            if _stamp(target) != before:
-                continue  # another run wrote meanwhile: keep its layers too
-            if is_database(target) and Path(f"{target}-wal").exists():
-                _copy_database(partial, target)  # it is open elsewhere: change it in place
-            else:
-                _replace(target, partial)
+            with _one_at_a_time():
+                if _stamp(target) != before:
+                    continue  # another run wrote meanwhile: keep its layers too
+                if is_database(target) and Path(f"{target}-wal").exists():
+                    _copy_database(partial, target)  # it is open elsewhere: change it in place
+                else:
+                    _replace(target, partial)
             return
     raise MilkrunError(f'"{out}" keeps being changed by another program. Choose another file.')
 
@@ -150,6 +151,15 @@ def _scratch(out: Path) -> Iterator[tuple[Path, Path]]:
             shutil.rmtree(folder, ignore_errors=True)
     except (OSError, sqlite3.Error) as error:
         raise MilkrunError(_unwritable(out, error)) from error
+
+
+@contextlib.contextmanager
+def _one_at_a_time() -> Iterator[None]:
+    """Keep other runs from replacing a file just now. SQLite's lock is freed even by a crash."""
+    with contextlib.ExitStack() as held:
+        with contextlib.suppress(sqlite3.Error):  # the lock file may be another user's
+            held.callback(_lock(Path(tempfile.gettempdir()) / "milkrun.lock").close)
+        yield
 
 
 def _replace(target: Path, partial: Path) -> None:

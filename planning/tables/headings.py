@@ -126,7 +126,8 @@ class Headings:
             if not values.is_blank(cell)
         }
         known = {*CURRENCIES, "", *(unit for units in UNITS.values() for unit in units)}
-        if not written or not all(key(unit) in known for unit in written.values()):
+        in_numbers = any(c.numeric and c.index in written for c in self.columns.values())
+        if not in_numbers or not all(key(unit) in known for unit in written.values()):
             return False
         for name, column in self.columns.items():
             if unit := UNITS.get(column.measure, {}).get(key(written.get(column.index))):
