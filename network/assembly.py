@@ -47,8 +47,8 @@ def assemble(
     monitor.say(f"Roads: {len(edges):,} edges, {km:,.0f} km, {len(rules):,} turn rules.")
     if dropped := [item.source for item in found if item.kind == DROPPED]:
         monitor.warn(
-            f"Roads: {len(dropped):,} turn restrictions could not be used ({values.some(dropped, 5)})."
-            " Check network shows where and why."
+            f"Roads: {len(dropped):,} turn restrictions could not be used "
+            f"({values.some(dropped, 5)}). Check network shows where and why."
         )
     if others := Counter(item.kind for item in found if item.kind != DROPPED):
         counts = ", ".join(f"{kind}: {count:,}" for kind, count in others.items())

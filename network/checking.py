@@ -11,7 +11,7 @@ import shapely
 
 from ..errors import InputError
 from ..monitor import Monitor
-from .lines import LONLAT, to_lonlat
+from .lines import to_lonlat
 from .options import RoadOptions
 from .routing.components import components
 from .routing.graph import Graph
@@ -31,22 +31,7 @@ def check(
 ) -> gpd.GeoDataFrame:
     """A point for each finding, with its `kind`, `detail` and `source`."""
     monitor = monitor or Monitor()
-    return _check(Graph(network, options, monitor), points, monitor)
-
-
-def check_with_streets(
-    network: Network, options: RoadOptions, points: gpd.GeoSeries | None, monitor: Monitor
-) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """The findings, and the edges of the islands and traps."""
-    graph = Graph(network, options, monitor)
-    findings = _check(graph, points, monitor)
-    kind, _ = _cut_off(graph)
-    streets = network.edges.loc[kind != "", ["edge", "street", "name", "geometry"]]
-    return findings, gpd.GeoDataFrame(streets.assign(kind=kind[kind != ""]), crs=LONLAT)
-
-
-def _check(graph: Graph, points: gpd.GeoSeries | None, monitor: Monitor) -> gpd.GeoDataFrame:
-    found = list(graph.network.found)
+    graph, found = Graph(network, options, monitor), list(network.found)
     searches = [_islands(graph), _misses(graph.network, graph.options)]
     searches += [] if points is None else [_far_points(graph, points)]
     for done, search in enumerate(searches):
@@ -56,6 +41,12 @@ def _check(graph: Graph, points: gpd.GeoSeries | None, monitor: Monitor) -> gpd.
     counts = ", ".join(f"{kind}: {n:,}" for kind, n in table["kind"].value_counts().items())
     monitor.say(f"Check: {counts or 'nothing found'}.")
     return table
+
+
+def cut_off_streets(network: Network, options: RoadOptions) -> gpd.GeoDataFrame:
+    """The edges of the islands and one-way traps, each with its `kind`."""
+    kind = _cut_off(Graph(network, options))[0]
+    return network.edges[["edge", "street", "name", "geometry"]].assign(kind=kind)[kind != ""]
 
 
 def _cut_off(graph: Graph) -> tuple[np.ndarray, np.ndarray]:

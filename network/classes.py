@@ -138,7 +138,7 @@ class ClassTable:
         usual = values.each(names, lambda name: class_kmh(values.text(name), profile), float)
         edges.loc[edges["kmh"].isna(), "speed_from"] = "class"
         own = edges["kmh"].mask((edges["speed_from"] == "class") & ~np.isnan(given))
-        edges["kmh"] = np.fmin(own, given).fillna(pd.Series(usual))
+        edges["kmh"] = pd.Series(np.fmin(own, given)).fillna(pd.Series(usual))
         edges["kmh_back"] = edges["kmh_back"].mask(edges["kmh_back"] > given, given)
         given = values.each(names, lambda name: self.row(values.text(name))[1], float)
         usual = values.each(names, lambda name: road_class(values.text(name)).preference, float)

@@ -31,7 +31,9 @@ def apply_closures(
     if not isinstance(closures, gpd.GeoDataFrame) or closures.active_geometry_name not in closures:
         raise InputError("Closures: the table has no geometry. Draw points, lines or polygons.")
     shapes = shapely.transform(to_lonlat(closures.geometry, "Closures"), lines.project)
-    closed, slowed, idle = set(), set(), []
+    closed: set[int] = set()
+    slowed: set[int] = set()
+    idle = []
     effects = _effects(closures)
     for row, (shape, (factor, kmh, delay_min)) in enumerate(zip(shapes, effects, strict=True), 1):
         monitor.check()

@@ -29,7 +29,7 @@ def to_lonlat(geometry: gpd.GeoSeries, table: str) -> np.ndarray:
         moved = geometry if geometry.crs == LONLAT else geometry.to_crs(LONLAT)
     except pyproj.exceptions.ProjError as error:
         raise InputError(
-            f"{table}: its CRS, {geometry.crs.name}, has no place on the Earth. Assign the true CRS."
+            f"{table}: its CRS, {geometry.crs.name}, has no place on Earth. Assign the true CRS."
         ) from error
     shapes = np.asarray(moved.array)
     points, row = shapely.get_coordinates(shapes, return_index=True)
@@ -37,7 +37,7 @@ def to_lonlat(geometry: gpd.GeoSeries, table: str) -> np.ndarray:
         first = row[off][0]
         x, y = shapely.get_coordinates(geometry.array[first])[0]
         raise InputError(
-            f'{table}, "{geometry.index[first]}": it starts at {x:g}, {y:g} and is off the Earth in '
+            f'{table}, "{geometry.index[first]}": it starts at {x:g}, {y:g} and is off Earth in '
             f"{geometry.crs.name}. Assign the true CRS, and check that longitude and latitude are "
             "not swapped."
         )

@@ -9,7 +9,6 @@ from typing import Any
 
 from ..errors import InputError
 
-NO_FIELD = "none"  # as a field name: do not detect one
 CONVENTIONS = ("osm", "geofabrik", "arcgis", "nyc-centerline", "nyc-lion", "signed", "yes-no")
 
 
@@ -31,9 +30,7 @@ def _size(label: str, high: float) -> Any:
 
 
 def _field(label: str, what: str) -> Any:
-    return _option(
-        None, str, label, f"The street field with {what}. Empty: detect. none: no field."
-    )
+    return _option(None, str, label, f"The street field with {what}. Empty: detect.")
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,7 @@ class RoadOptions:
     path: str = _choice("Path between stops", "What a leg makes least.", "fastest", "shortest")
     u_turns: str = _choice(
         "U-turns",
-        "Where a vehicle may turn round. All but none also allow it at a stop whose curb is either.",
+        "Where a vehicle may turn round. Unless none, it may also at a stop whose curb is either.",
         *("dead_ends", "junctions", "anywhere", "none"),
     )
     driving_side: str = _choice(
@@ -97,6 +94,10 @@ class RoadOptions:
     level_field: str | None = _field("Level field", "a line's level, or that of its start")
     end_level_field: str | None = _field("End level field", "the level of a line's end")
     no_trucks_field: str | None = _field("No-trucks field", "a mark on streets barred to trucks")
+
+    ignore_fields: str | None = _option(
+        None, str, "Street fields to ignore", "Fields not to detect as anything, such as dir,layer."
+    )
 
     @property
     def cuts_through(self) -> bool:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -23,7 +21,9 @@ from .tables import (
     FORMAT,
     LIMITS,
     MAX_DELAY_S,
+    Finding,
     Network,
+    Turn,
     edges_table,
 )
 from .topology import Topology
@@ -78,7 +78,7 @@ def from_tables(
         Streets(lines, row, level, layer[row][lines.line]),
         values.each(table["edge"], values.text),
     )
-    findings = []
+    findings: list[Finding] = []
     if edited.any():
         monitor.say(f"Edges: {edited.sum():,} are new or reshaped.")
         streets, findings = close_gaps(streets, options.tolerance_m, False, ids, edited.to_numpy())
@@ -92,7 +92,7 @@ def from_tables(
     fresh = (columns["edge"] == 0) | columns["edge"].duplicated()
     columns.loc[fresh, "edge"] = columns["edge"].max() + 1 + np.arange(fresh.sum())
     result = edges_table(columns.astype({"edge": np.int64}), streets.lines, profile)
-    rules: list[Any] = []
+    rules: list[Turn] = []
     if saved_turns is None:
         monitor.warn("Roads: the network came without its turns layer, so its turn rules are lost.")
     else:

@@ -95,7 +95,7 @@ class Topology:
         if start != goal:
             return self._cheapest(line, start, goal)
         middle = line.interpolate(0.5, normalized=True)
-        begin, turn, end = self.lines.fraction_nearest(found[[0, 0, 0]], [tips[0], middle, tips[1]])
+        begin, turn, end = self.lines.fraction_nearest(found[[0, 0, 0]], np.insert(tips, 1, middle))
         if (turn - begin) * (turn - end) <= 0:
             return None
         arc = 2 * start + int(turn < begin)

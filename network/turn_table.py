@@ -159,8 +159,8 @@ def _match(
     if drawn is not None and (arcs := topology.along(drawn)) in found:
         return [arcs], ""
     return found, (
-        f"Streets {names} make {len(found)} turns, and the rule holds for all of them. To pick one, "
-        "write + (along the line) or - (against it) after each id."
+        f"Streets {names} make {len(found)} turns, and the rule holds for all of them. To pick "
+        "one, write + (along the line) or - (against it) after each id."
     )
 
 

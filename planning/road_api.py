@@ -109,7 +109,7 @@ def _sorted(
     if out is not None:
         files = paths_of(*inputs, *(own.get(name) for name in (*ROAD_TABLES, "elevation")))
         check_output(out, files, (".gpkg",))
-    return Reading(monitor, *(options.get(name) for name in READING_OPTIONS)), own
+    return Reading(monitor, **{k: v for k, v in options.items() if k in READING_OPTIONS}), own
 
 
 def _points(source: Any, reading: Reading) -> gpd.GeoSeries:

@@ -12,6 +12,13 @@ from .assets import RESOURCES, icon
 
 TOOLS: tuple[str, ...] = (  # module.Class, in plugin/tools
     "planroutes.PlanRoutes",
+    "evaluateplan.EvaluatePlan",
+    "routesheets.RouteSheets",
+    "networkfromstreets.NetworkFromStreets",
+    "networkfromosm.NetworkFromOsm",
+    "downloadnetwork.DownloadNetwork",
+    "checknetwork.CheckNetwork",
+    "odmatrix.OdMatrix",
     "sampledata.SampleData",
     "installlibraries.InstallLibraries",
 )

@@ -17,6 +17,7 @@ import osmium
 
 from ...errors import InputError
 from ...monitor import Monitor
+from .rules import MODES
 
 MAX_FILE_BYTES = 2_000_000_000
 _BATCH_BYTES = 2_000_000
@@ -100,9 +101,9 @@ def _filter(path: Path, text: Path, monitor: Monitor) -> None:
     locations.ignore_errors()
     form = osmium.io.File(str(text), "opl,add_metadata=false,locations_on_ways=true")
     nodes = osmium.filter.KeyFilter("barrier", "highway")
-    ways = osmium.filter.KeyFilter("highway", "route").enable_for(osmium.osm.WAY)
-    kinds = ("restriction", "restriction:hgv", "restriction:goods", "restriction:motorcar")
-    kinds += ("restriction:motor_vehicle", "restriction:vehicle", "restriction:conditional")
+    ways = osmium.filter.KeyFilter("highway", "route")
+    ways.enable_for(osmium.osm.WAY)
+    kinds = ["restriction", *(f"restriction:{to}" for to in (*MODES["truck"], "conditional"))]
     relations = osmium.filter.TagFilter(*(("type", kind) for kind in kinds))
     relations.enable_for(osmium.osm.RELATION)
     with osmium.SimpleWriter(form) as writer:

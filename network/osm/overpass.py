@@ -11,7 +11,7 @@ import time
 import uuid
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -24,7 +24,6 @@ from ...jit import cache_folder
 from ...monitor import POLL_S, Monitor
 from ..classes import CLASSES
 from ..lines import offset_m, to_lonlat
-from ..options import RoadOptions
 from .rules import ROADS_BY_PERMISSION
 
 OVERPASS = "https://overpass-api.de/api"
@@ -37,7 +36,7 @@ _BUSY_WORDS = re.compile(r"rate_limited|too busy|Dispatcher_Client", re.IGNORECA
 _AGENT = f"Milkrun/{__version__} (QGIS plugin)"
 _OSMNX_SETTINGS = threading.Lock()
 
-Area = str | Sequence[float] | gpd.GeoDataFrame | gpd.GeoSeries
+Area: TypeAlias = str | Sequence[float] | gpd.GeoDataFrame | gpd.GeoSeries
 
 
 class _BusyError(Exception):
@@ -50,7 +49,6 @@ class _BusyError(Exception):
 
 def download(
     area: Area,
-    options: RoadOptions | None = None,
     *,
     endpoint: str | None = None,
     nominatim: str | None = None,
@@ -61,7 +59,7 @@ def download(
     """An OSM file of the roads in a place, in (west, south, east, north), or around some points.
 
     A place and points get `margin_m` more on each side, as the best way between two stops may
-    leave their area. The file serves every profile, so `options` does not change it.
+    leave their area. The file serves every profile.
     """
     monitor = monitor or Monitor()
     query = _query(_bounds(area, margin_m, nominatim, refresh, monitor))
@@ -109,7 +107,7 @@ def _bounds(
         or (bounds[:2] > bounds[2:]).any()
     ):
         raise InputError(
-            f"Download: {bounds.tolist()} is not an area. Give west, south, east and north in degrees."
+            f"Download: {bounds.tolist()} is no area. Give west, south, east, north in degrees."
         )
     middle = (bounds[None, :2] + bounds[None, 2:]) / 2
     degree_m = np.ravel(offset_m(middle - 0.5, middle + 0.5))
@@ -157,7 +155,7 @@ def _find_place(name: str, nominatim: str | None, refresh: bool, monitor: Monito
 
 
 def _query(bounds: np.ndarray) -> str:
-    """The roads in a box, their restrictions, the other ways that those name, and all their nodes."""
+    """The roads in a box, their restrictions, the ways that those name, and all their nodes."""
     west, south, east, north = bounds
     box = f"({south:.5f},{west:.5f},{north:.5f},{east:.5f})"
     kinds = "|".join(kind for kind in (*CLASSES, *ROADS_BY_PERMISSION) if kind != "ferry")

@@ -120,7 +120,7 @@ class TagReader:
     def _access(self, tags: Tags, usual: str, side: str) -> str:
         """The most specific key decides. Part-time bans at or above it are obeyed all day."""
         bans = []
-        for key in (form for key in self._keys for form in (f"{key}:{side}", key)):
+        for key in (form for stem in self._keys for form in (f"{stem}:{side}", stem)):
             for value, condition in _conditions(tags, key):
                 rank = _rank(value)
                 if rank in ACCESS and _LOCAL.fullmatch(condition):

@@ -76,7 +76,10 @@ class Graph:
         depots: Sequence[int] = (),
         monitor: Monitor | None = None,
     ) -> Stops:
-        """Place points on streets. `depots` are positions in `points`; its index names them."""
+        """Place points on streets. `depots` are positions in `points`; its index names them.
+
+        With depots, the legs are taken to be driven one after another, and stay legal as a whole.
+        """
         monitor, lines, depots = monitor or Monitor(), self.network.lines, list(depots)
         curbs = ["either"] * len(points) if curb is None else [*map(parse_curb, curb)]
         shapes = to_lonlat(points, "Points")
@@ -97,7 +100,7 @@ class Graph:
         )
         placed = lonlat.copy()
         placed[reachable] = lines.at(edge[reachable], fraction[reachable])[:, :2]
-        choices, across = self._doors(edge, fraction, lonlat, curbs)
+        choices, across = self._doors(edge, fraction, lonlat, curbs, bool(depots))
         doors = self._best_headings(choices, depots, monitor)
         moved = reachable & (snap_m > nearest_m + MOVED_M)
         if moved.any():
@@ -172,10 +175,11 @@ class Graph:
         far = (edge == NO_EDGE) | (snap_m > nearest_m + SHORT_WALK_M)
         if self.moves.size_matters and far.any():
             # A stop short of a low bridge does not serve a shop well beyond it.
-            tiny = dataclasses.replace(
-                self.options, driving_side=self.side, **dict.fromkeys(SIZES, 0.0)
-            )
+            no_size: dict[str, Any] = dict.fromkeys(SIZES, 0.0)
+            tiny = dataclasses.replace(self.options, driving_side=self.side, **no_size)
             small_edge, small_m = Graph(self.network, tiny).snapper.choose(spots, depots)
+            if (snap_m[depots] > small_m[depots] + SHORT_WALK_M).any():
+                edge, snap_m = self.snapper.choose(spots, depots, stay=True)
             barred = (edge == NO_EDGE) | (snap_m > small_m + SHORT_WALK_M)
             for point in np.flatnonzero(barred & (small_edge != NO_EDGE)):
                 got = reach if edge[point] == NO_EDGE else distance(snap_m[point])
@@ -187,10 +191,16 @@ class Graph:
         return edge, np.where(edge == NO_EDGE, nearest_m, snap_m), why
 
     def _doors(
-        self, edges: np.ndarray, fractions: np.ndarray, lonlat: np.ndarray, curbs: list[str]
+        self,
+        edges: np.ndarray,
+        fractions: np.ndarray,
+        lonlat: np.ndarray,
+        curbs: list[str],
+        chained: bool,
     ) -> tuple[list[list[Doors]], list[int]]:
         """Each stop's one or two choices of doors, and the stops whose side cannot be had."""
-        lines, maker = self.network.lines, DoorMaker(self.network, self.moves, self.snapper.parts)
+        lines = self.network.lines
+        maker = DoorMaker(self.network, self.moves, self.snapper.parts, chained)
         vertex = lines.locate(np.maximum(edges, 0), fractions)[0]
         east, north = offset_m(lines.points[vertex], lines.points[vertex + 1])
         x, y = offset_m(lines.points[vertex], lonlat)

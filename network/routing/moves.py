@@ -110,7 +110,7 @@ class Moves:
         return state[allowed], head[allowed], weight[allowed]
 
     def _may_turn_round(self, state: np.ndarray, node: np.ndarray, exit_: np.ndarray) -> np.ndarray:
-        """A dead end is anywhere with no way on for this vehicle, short of entering a local road."""
+        """A dead end is anywhere with no way on for this vehicle but into a local road."""
         policy = self._options.u_turns
         if policy in ("none", "anywhere"):
             return np.full(len(state), policy == "anywhere")

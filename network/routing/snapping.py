@@ -34,15 +34,18 @@ class Snapper:
         )
         return found[1], metres
 
-    def choose(self, spots: np.ndarray, depots: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    def choose(
+        self, spots: np.ndarray, depots: Sequence[int], stay: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
         """An edge for each point, or NO_EDGE, and its distance.
 
         With depots, it is one that a depot reaches both ways. Without, it is on the point's own
-        part of the network unless that is an island beside a larger one.
+        part of the network unless that is an island beside a larger one. With `stay`, each depot
+        keeps to the part nearest to it.
         """
         edge, metres = self.nearest(spots)
         part = self.parts.of_edge
-        homes = {self._home(spots[depot], spots) for depot in depots}
+        homes = {self._home(spots[depot], spots, stay) for depot in depots}
         good = np.isin(part, list(homes or {self.parts.main})) & self._open & (part != NO_PART)
         for point in np.flatnonzero(~(good & self._stopping)[edge] | (metres > self._reach_m)):
             near, away = self._around(spots[point])
@@ -67,7 +70,7 @@ class Snapper:
         if np.median(swapped) < min(np.median(metres) / 10, 50_000):
             raise InputError(
                 f"Longitude and latitude are swapped: the points lie {distance(metres.min())} from "
-                "the streets, and on them the other way round. Swap the two in the points or streets."
+                "the streets, and on them the other way round. Swap them in the layer at fault."
             )
         raise InputError(
             f"No point is within {distance(self._reach_m)} of a street: the nearest is "
@@ -97,13 +100,15 @@ class Snapper:
         rivals &= size_m > 1.01 * size_m[0]
         return np.asarray(part == part[rivals].max(initial=part[0]))
 
-    def _home(self, depot: shapely.Point, spots: np.ndarray) -> int:
+    def _home(self, depot: shapely.Point, spots: np.ndarray, stay: bool) -> int:
         """A depot's part: its nearest or the largest in reach, whichever suits the points."""
         near = self.parts.of_edge[self._around(depot)[0]]
         if not len(near):
             return self.parts.main
         if near.max() == NO_PART or (own := near[near != NO_PART][0]) == near.max():
             return int(near.max())
+        if stay:
+            return int(own)
 
         def merit(part: int) -> float:
             tree = shapely.STRtree(self._lines.tree.geometries[self.parts.of_edge == part])

@@ -86,7 +86,8 @@ class Stops:
 class DoorMaker:
     """Works out the doors of stops on one graph."""
 
-    def __init__(self, network: Network, moves: Moves, parts: Parts) -> None:
+    def __init__(self, network: Network, moves: Moves, parts: Parts, chained: bool) -> None:
+        self._chained = chained
         self._network, self._moves, self._parts = network, moves, parts
         self._copies: dict[int, list[int]] = {}
         for state in range(len(moves.open), len(moves.arc)):
@@ -102,10 +103,13 @@ class DoorMaker:
     def facing(self, arc: int, fraction: float) -> Doors:
         """The doors of a stop that is passed along one arc. `fraction` is of the edge.
 
-        On the middle of a rule over several arcs, the vehicle must not forget how it came: it
-        leaves in one state, and arrives in that state or in the plain one, which allows no less.
+        On the middle of a rule over several arcs, a vehicle that drives on must not forget how it
+        came: it leaves in one state, and arrives in that or the plain one, which allows no less.
         """
         along = 1 - fraction if arc % 2 else fraction
+        if not self._chained:
+            arrivals = [Door(state, along) for state in (arc, *self._copies.get(arc, ()))]
+            return Doors(arrivals, arrivals[:1])
         state = (self._live(arc) or [arc])[-1]
         return Doors([Door(s, along) for s in dict.fromkeys((arc, state))], [Door(state, along)])
 
@@ -160,7 +164,7 @@ def connect(moves: Moves, doors: list[Doors]) -> StopGraph:
     nodes = np.array([key[2] for key in distinct], int)
     junctions = np.flatnonzero(nodes >= 0)
     here, there = (junctions[i] for i in matches(nodes[junctions], nodes[junctions]))
-    groups = [  # tail, head, weight, state, from, to
+    groups: list[tuple[Any, ...]] = [  # tail, head, weight, state, from, to
         (moves.tail, moves.head, moves.weight, moves.tail, 0.0, 1.0),
         (to_state, sink, to_weight, to_state, 0.0, to_at),
         (

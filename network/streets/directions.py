@@ -15,7 +15,7 @@ from ..tables import DIRECTIONS
 
 # The codes of each convention, in the order of tables.DIRECTIONS. "-" is an empty cell.
 CODES = {
-    "signed": ("0", "1", "-1", ""),
+    "signed": ("0 -", "1", "-1", ""),
     "osm": ("no false 0 alternating -", "yes true 1", "-1 reverse", "reversible"),
     "geofabrik": ("b", "f", "t", "n"),
     "arcgis": ("- b", "ft", "tf", "n"),
@@ -31,7 +31,7 @@ _BY_FIELD_NAME = {
 }
 _REMEDY = (
     "Set the one-way codes (direction_codes), like along=A,against=B,both=C,closed=D, "
-    "or choose another one-way field, or none."
+    "or choose another one-way field, or list this one in ignore_fields."
 )
 Meaning = dict[str, str]
 
@@ -85,6 +85,9 @@ def _detect(field: str, counts: Counter[str]) -> str:
         closed = (n for code, n in counts.items() if meanings[name].get(code) == "closed")
         return sum(closed) / sum(counts.values())
 
+    def reading(name: str) -> tuple[str, ...]:
+        return tuple(meanings[name].get(code, "both") for code in counts)
+
     hinted = _BY_FIELD_NAME.get(re.sub(r"[\s_-]", "", field.lower()), ())
     for likelier in (
         lambda name: closed_share(name) <= 0.5,
@@ -92,11 +95,10 @@ def _detect(field: str, counts: Counter[str]) -> str:
         lambda name: name in hinted,
     ):
         fitting = [name for name in fitting if likelier(name)] or fitting
-    readings = {tuple(meanings[name].get(code, "both") for code in counts) for name in fitting}
-    if len(readings) > 1:
+    if len({reading(name) for name in fitting}) > 1:
         raise InputError(
-            f'Streets: field "{field}" holds {_quoted(list(counts))}, which {" and ".join(fitting)} '
-            f"read differently. {_REMEDY}"
+            f'Streets: field "{field}" holds {_quoted(list(counts))}, which '
+            f"{' and '.join(fitting)} read differently. {_REMEDY}"
         )
     return fitting[0]
 

@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...monitor import Monitor
 from .. import values
 from ..classes import NOT_A_ROAD, UNKNOWN, ClassTable, road_class, standard_class
-from ..options import NO_FIELD, RoadOptions
+from ..options import RoadOptions
 from ..osm.rules import ACCESS
 from ..tables import LIMITS
 from .directions import read_directions
@@ -59,17 +59,20 @@ def detect_fields(streets: pd.DataFrame, options: RoadOptions) -> dict[str, str]
     """The field for each role that has one."""
     found, problems = {}, []
     table = streets.drop(columns=getattr(streets, "active_geometry_name", None) or [])
+    unwanted = re.split(r"[,;]", options.ignore_fields or "")
+    unwanted += [getattr(options, f"{role}_field", None) or "" for role in NAMES]
+    free = table.drop(columns=list({values.find_column(table, [n]) for n in unwanted} - {None}))
     for role, names in NAMES.items():
         chosen = getattr(options, f"{role}_field", None)
         if chosen and (field := values.find_column(table, [chosen])):
             found[role] = field
-        elif chosen and chosen.lower() != NO_FIELD:
+        elif chosen:
             problems.append(
                 f'Streets: there is no field "{chosen}" for {role}_field. '
                 f"Choose from {values.some(table.columns, 40)}."
             )
-        elif not chosen:
-            fields = filter(None, (values.find_column(table, [name]) for name in names.split()))
+        else:
+            fields = filter(None, (values.find_column(free, [name]) for name in names.split()))
             if field := next((f for f in fields if _plausible(role, table[f])), None):
                 found[role] = field
     if problems:
@@ -87,7 +90,7 @@ def detect_fields(streets: pd.DataFrame, options: RoadOptions) -> dict[str, str]
 
 
 def _plausible(role: str, column: pd.Series) -> bool:
-    """Whether a field with a likely name has fitting values. An empty table is given the benefit."""
+    """Whether a field with a likely name has fitting values."""
     written = set(values.each(column, values.text)) - {""}
     if role == "no_trucks" and str(column.name).lower() == "restriction":
         return bool(written) and all(values.flag(cell) is not None for cell in written)
@@ -176,7 +179,7 @@ class FieldReader:
         if "direction" in self.fields and road.any():
             column = self._streets[self.fields["direction"]][road]
             direction[road] = read_directions(column, self._options.direction_codes, self._monitor)
-        elif not self._options.direction_field:
+        else:
             self._monitor.warn("Streets: found no one-way field, so every street is two-way.")
         if self._options.profile == "truck" and "no_trucks" in self.fields:
             barred = self._each("no_trucks", _is_set, bool)
