@@ -12,6 +12,7 @@ from .assignment import assign, read_listing
 from .desk.replanning import Restart, RouteNames, replan
 from .files import PathLike
 from .job import prepare, read_tables
+from .listening import WarningMonitor
 from .options import Inputs, Search, paths_of, split_options
 from .reorder import reordered
 from .report import build_plan
@@ -42,7 +43,7 @@ def plan(
     `start` is an earlier plan or an assignment table to stay close to: its locks are kept, and
     the result has a `changes` table. Its routes are named like `3` or `"even:3"`.
     """
-    monitor = monitor or Monitor()
+    monitor = monitor or WarningMonitor()
     inputs, budget = checked_options(customers, depots, vehicles, options, out, start)
     if any(own is not None for own in (start, max_moved, lock_routes, lost_routes)):
         restart = Restart(start, max_moved, lock_routes, lost_routes)
@@ -72,7 +73,7 @@ def evaluate(
     Broken rules go in the `problems` fields, and do not stop the run. `reorder` first puts the
     stops of each route in their best order. The other arguments are those of `plan`.
     """
-    monitor = monitor or Monitor()
+    monitor = monitor or WarningMonitor()
     inputs, budget = checked_options(customers, depots, vehicles, options, out, assignment)
     case, reading = read_tables(inputs, monitor)
     listing = read_listing(case, assignment, reading)

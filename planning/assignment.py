@@ -105,9 +105,8 @@ def _refuse_newer(source: Any) -> None:
 class _Reader:
     def __init__(self, case: Case, table: Table, lenient: bool) -> None:
         self._case, self._table, self._lenient = case, table, lenient
-        names = [own.name for own in (*case.customers, *case.depots)]
-        self._places = Lookup(case.ids[: len(case.customers)], names[: len(case.customers)])
-        self._depots = Lookup(case.ids[len(case.customers) :], names[len(case.customers) :])
+        self._places = Lookup([c.id for c in case.customers], [c.name for c in case.customers])
+        self._depots = Lookup([d.id for d in case.depots], [d.name for d in case.depots])
         self._vehicles = Lookup([vehicle.id for vehicle in case.vehicles])
         self._listing = Listing()
 

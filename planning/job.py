@@ -67,8 +67,8 @@ class Job:
         digest = hashlib.sha256(
             repr((case.depots, case.products, case.traffic, case.days)).encode()
         )
-        for record in (*case.customers, *case.vehicles):
-            digest.update(repr({**vars(record), "skills": sorted(record.skills)}).encode())
+        for record in map(vars, (*case.customers, *case.vehicles)):
+            digest.update(repr({**record, "skills": sorted(record["skills"])}).encode())
         for array in (case.positions.xy.round(6), self.problem.time, self.problem.distance):
             digest.update(array.ravel().data)
         return digest.hexdigest()[:16]

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..monitor import Monitor
 from .files import PathLike, atomic_path, check_output, write_layers
 from .limits import MAX_MATRIX_LINES
+from .listening import WarningMonitor
 from .options import ROAD_OPTIONS, check_names, paths_of, split_options
 from .tables.points import Points, read_points
 from .tables.positions import WGS84
@@ -44,7 +45,9 @@ def matrix(
     Give `roads`, or `distance` with `kmh`. `points` may be a list of tables, such as customers
     and depots. `lines` adds "straight" lines or true "paths". `out` is a CSV or a GeoPackage.
     """
-    return find_matrix(points, destinations, lines, out, monitor or Monitor(), options).frame()
+    return find_matrix(
+        points, destinations, lines, out, monitor or WarningMonitor(), options
+    ).frame()
 
 
 @dataclass(frozen=True, eq=False)

@@ -114,7 +114,8 @@ def split_options(options: Mapping[str, Any]) -> tuple[Inputs, Search]:
         return {name: given[name] for name in names if name in given}
 
     given["road_options"] = {**given.get("road_options", {}), **among(ROAD_OPTIONS)}
-    return Inputs(**{"customers": None, **among(inputs)}), Search(**among(search))
+    given.setdefault("customers", None)
+    return Inputs(**among(inputs)), Search(**among(search))
 
 
 def check_names(options: Mapping[str, Any], known: Sequence[str]) -> None:

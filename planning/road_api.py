@@ -11,6 +11,7 @@ from .. import network as road_network
 from ..errors import InputError
 from ..monitor import Monitor
 from .files import PathLike, check_output, write_layers
+from .listening import WarningMonitor
 from .options import ROAD_OPTIONS, ROAD_TABLES, check_names, paths_of
 from .tables.points import read_points
 from .tables.positions import WGS84
@@ -27,7 +28,7 @@ def network(
 
     The result serves as `roads` anywhere, and so does the GeoPackage `out`.
     """
-    monitor = monitor or Monitor()
+    monitor = monitor or WarningMonitor()
     reading, own = _sorted(options, monitor, out, roads)
     built = load_network(roads, own, monitor.part(0, 0.9, "Reading roads"), reading.encoding)
     monitor.check()
@@ -56,7 +57,7 @@ def download(
     Give a `place` name, an `extent` (west, south, east, north), or a table to go `around`.
     `endpoint` and `nominatim` name other Overpass and place-search servers.
     """
-    monitor = monitor or Monitor()
+    monitor = monitor or WarningMonitor()
     reading, _ = _sorted(options, monitor, out, around)
     if sum(area is not None for area in (place, extent, around)) != 1:
         raise InputError("Download: give one of a place name, an extent, or points to go around.")
@@ -81,7 +82,7 @@ def check(
     **options: Any,
 ) -> Any:
     """What is wrong with the roads, and which `points` are far from them, as a point layer."""
-    monitor = monitor or Monitor()
+    monitor = monitor or WarningMonitor()
     reading, own = _sorted(options, monitor, out, roads, points)
     located = None if points is None else _points(points, reading)
     built = load_network(roads, own, monitor.part(0, 0.6, "Reading roads"), reading.encoding)

@@ -32,9 +32,9 @@ class Node(NamedTuple):
 
 
 class Fleet(NamedTuple):
-    """One depot's vehicles. A count of None is no limit."""
+    """One depot's vehicles. A size of None is no limit."""
 
-    count: int | None
+    size: int | None
     capacity: float
     max_time: float = math.inf
 
@@ -109,7 +109,7 @@ def to_problem(instance: Instance, rounding: str, first: int | None, objective: 
         depots=tuple(Depot(up(node.open, scale), latest(node.close)) for node in instance.depots),
         vehicles=tuple(
             Vehicle(
-                count=len(customers) if fleet.count is None else fleet.count,
+                count=len(customers) if fleet.size is None else fleet.size,
                 capacity=load.limit(fleet.capacity),
                 depot=depot,
                 max_time=latest(fleet.max_time),

@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...monitor import Monitor
 from ..files import reading_file
 from ..limits import MAX_MATRIX_MB
+from ..listening import WarningMonitor
 from ..options import Search, check_names
 from ..tables.encoding import decode
 from .formats import parse
@@ -70,7 +71,7 @@ def solve(
 
     check_names(search, [option.name for option in fields(Search)])
     budget = Search(**{name: value for name, value in search.items() if value is not None})
-    monitor = monitor or Monitor()
+    monitor = monitor or WarningMonitor()
     problem = read_instance(instance, round, first, objective)
     result = run_solver(problem, budget, monitor)
     judged, routes = result.evaluation, result.solution.routes

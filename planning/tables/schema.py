@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from .values import fold
@@ -32,7 +32,7 @@ class Match(NamedTuple):
 
 
 # Each unit that a heading may end in, as `Service (s)` or `x_km` do, and its usual name.
-UNITS = {
+UNITS: dict[str, Mapping[str, str | None]] = {
     "time": {"min": "min", "mins": "min", "minutes": "min", "s": "s", "sec": "s", "seconds": "s"}
     | {"h": "h", "hr": "h", "hrs": "h", "hours": "h", "hhmm": None},
     "length": {"m": "m", "metres": "m", "meters": "m", "km": "km", "mi": "mi", "miles": "mi"}

@@ -151,7 +151,10 @@ def test_download_round_the_customers(folder, monkeypatch):
 def test_an_osmnx_graph_in_and_a_networkx_graph_out(folder):
     import osmnx
 
-    assert plan(roads=osmnx.graph_from_xml("town.osm"), capacity=20).totals["km"] == 1.2
+    assert (
+        plan(roads=osmnx.graph_from_xml("town.osm", simplify=False), capacity=20).totals["km"]
+        == 1.2
+    )
     graph = planning.to_networkx("town.osm")
     assert isinstance(graph, nx.MultiDiGraph)
     assert graph.number_of_edges() == 12  # six two-way streets

@@ -279,6 +279,11 @@ def test_a_plain_job_has_no_warning():
     assert log.warnings == []
 
 
+def test_with_no_monitor_warnings_are_pythons():
+    with pytest.warns(UserWarning, match='"a" is unserved'):
+        plan("id,x,y,demand \n a,1,0,500")
+
+
 def test_a_misspelt_option_is_refused():
     with pytest.raises(InputError, match='Did you mean "seconds"'):
         plan("id,x,y \n a,1,0", secnds=3)
