@@ -2,7 +2,7 @@
 
     .venv/bin/python benchmarks/roads.py --osrm-python .venv-bench/bin/python
 
-Times are of the whole command, from the .pbf to a matrix on disk, with two threads and warm caches.
+Times are of the whole command, from the .pbf to a matrix on disk: two threads, warm caches.
 """
 
 from __future__ import annotations
@@ -72,10 +72,8 @@ def speed(args: argparse.Namespace, folder: Path) -> None:
                 theirs, peak = timed(
                     python, HERE / "roads_peers.py", peer, roads, points(count), folder
                 )
-                print(
-                    f"| {count:,} | {name} | {theirs:.1f} | {peak:,.0f} | {theirs / seconds:.1f} x |",
-                    flush=True,
-                )
+                figures = f"{theirs:.1f} | {peak:,.0f} | {theirs / seconds:.1f} x"
+                print(f"| {count:,} | {name} | {figures} |", flush=True)
 
 
 def agreement(data: Path) -> None:

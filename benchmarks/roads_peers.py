@@ -56,7 +56,7 @@ def qgis(roads: Path, points: Points, folder: Path) -> Rows:
 
 
 def osmnx(roads: Path, points: Points, folder: Path) -> Rows:
-    """OSMnx and networkx, node to node and with no turns. OSMnx reads XML, so osmium writes that."""
+    """OSMnx and networkx, node to node and with no turns. osmium writes the XML that it reads."""
     import networkx
     import osmium
     import osmnx

@@ -14,9 +14,9 @@ from .closures import apply_closures
 from .lines import Lines
 from .options import RoadOptions
 from .slopes import apply_raster
-from .tables import Finding, Network, Turn
+from .tables import DROPPED, Finding, Network, Turn
 from .topology import Topology
-from .turn_table import DROPPED, read_turns
+from .turn_table import read_turns
 
 
 def assemble(

@@ -17,7 +17,7 @@ from .routing.components import components
 from .routing.graph import Graph
 from .routing.snapping import NO_EDGE, distance
 from .streets.junctions import Streets, distinct_gaps, gaps, settle_crossings
-from .tables import Finding, Network, findings_table
+from .tables import Finding, Network, findings_table, storeys
 
 NEAR_MISS_M = 3.0
 FAR_M = 100.0
@@ -55,7 +55,8 @@ def _cut_off(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     parts, nodes = graph.snapper.parts, graph.network.tail.max() + 1
     drivable = graph.moves.open.reshape(-1, 2).any(axis=1)
     main = drivable & (parts.of_edge == parts.main)
-    land = components(start[drivable], end[drivable], nodes, "weak")[start]
+    leaves, enters = (graph.moves.arc[state] // 2 for state in (graph.moves.tail, graph.moves.head))
+    land = components(leaves, enters, len(start), "weak")
     kind = np.where(np.isin(land, land[main]), "one-way trap", "island")
     off = drivable & ~main
     return np.where(off, kind, ""), components(start[off], end[off], nodes, "weak")[start]
@@ -67,7 +68,9 @@ def _islands(graph: Graph) -> Iterator[Finding]:
     lengths = pd.Series(network.lines.length_m[off], off).groupby(group[off])
     for edge, count, metres in zip(lengths.idxmax(), lengths.size(), lengths.sum(), strict=True):
         fault = (
-            "no open street joins" if kind[edge] == "island" else "there is no way both to and from"
+            "no open way joins it to"
+            if kind[edge] == "island"
+            else "there is no way both to and from"
         )
         yield Finding(
             str(kind[edge]),
@@ -83,8 +86,7 @@ def _misses(network: Network, options: RoadOptions) -> Iterator[Finding]:
     ids = edges["street"].to_numpy()
     level = np.zeros(len(lines.points), int)
     level[lines.ends] = edges[["from_level", "to_level"]].to_numpy().ravel()
-    layer = pd.factorize(edges["structure"].where(edges["class"] != "ferry", "ferry"))[0]
-    streets = Streets(lines, np.arange(len(lines)), level, layer[lines.line])
+    streets = Streets(lines, np.arange(len(lines)), level, storeys(edges)[lines.line])
     end, line, fraction, metres = gaps(streets, max(NEAR_MISS_M, 2 * options.tolerance_m), False)
     start, finish = network.tail.reshape(-1, 2).T
     neighbours = (network.tail[end ^ 1] == start[line]) | (network.tail[end ^ 1] == finish[line])

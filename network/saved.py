@@ -25,6 +25,7 @@ from .tables import (
     Network,
     Turn,
     edges_table,
+    storeys,
 )
 from .topology import Topology
 from .turn_table import read_turns
@@ -40,7 +41,7 @@ _RANGES = {
     **dict.fromkeys(("kmh", "kmh_back"), (values.MIN_KMH, values.MAX_KMH)),
     **dict.fromkeys(("delay_s", "delay_back_s"), (0, MAX_DELAY_S)),
     **dict.fromkeys((*LIMITS, "climb_m", "descent_m"), (0, 1e9)),
-    **dict.fromkeys(("from_level", "to_level"), (-1e6, 1e6)),
+    **dict.fromkeys(("from_level", "to_level", "layer"), (-1e6, 1e6)),
     "preference": (MIN_PREFERENCE, MAX_PREFERENCE),
     "edge": (0, 1e15),
     "length_m": (0, 1e9),
@@ -71,9 +72,7 @@ def from_tables(
     edited = ~(np.abs(length_m - table["length_m"]) < 0.02) | table["edge"].duplicated(keep=False)
     level = np.zeros(len(lines.points), int)
     level[lines.ends] = table[["from_level", "to_level"]].to_numpy(int)[row].ravel()
-    layer = values.each(
-        table["structure"], lambda kind: {"bridge": 1, "tunnel": 2}.get(kind, 0), int
-    )
+    layer = storeys(table)
     streets, ids = (
         Streets(lines, row, level, layer[row][lines.line]),
         values.each(table["edge"], values.text),
@@ -91,7 +90,9 @@ def from_tables(
         columns[name] *= np.minimum(streets.lines.length_m / length_m[streets.row], 1.0)
     fresh = (columns["edge"] == 0) | columns["edge"].duplicated()
     columns.loc[fresh, "edge"] = columns["edge"].max() + 1 + np.arange(fresh.sum())
-    result = edges_table(columns.astype({"edge": np.int64}), streets.lines, profile)
+    result = edges_table(
+        columns.astype({"edge": np.int64, "layer": np.int64}), streets.lines, profile
+    )
     rules: list[Turn] = []
     if saved_turns is None:
         monitor.warn("Roads: the network came without its turns layer, so its turn rules are lost.")

@@ -24,6 +24,7 @@ NO_LIMITS = (np.nan,) * len(LIMITS)
 DIRECTIONS = ("both", "along", "against", "closed")
 ACCESS = ("public", "destination", "delivery", "private")  # from most open to least
 RULES = ("no", "only", "delay", "local", "limit")
+DROPPED = "dropped restriction"  # a kind of finding, and in the turns table the rule "dropped"
 TURN_ARM_M = 12.0
 
 # Each field of the edges table, with its value where a source gives none.
@@ -46,6 +47,7 @@ EDGE_FIELDS: dict[str, Any] = {
     "roundabout": False,
     "stopping": True,
     "structure": "",
+    "layer": 0,
     "climb_m": 0.0,
     "descent_m": 0.0,
     "from_level": 0,
@@ -100,9 +102,13 @@ class Network:
 
     @cached_property
     def turns(self) -> gpd.GeoDataFrame:
-        """The rules as a layer. `12+ 7-` is edge 12 along its line, then edge 7 against it."""
+        """The rules as a layer. `12+ 7-` is edge 12 along its line, then edge 7 against it.
+
+        Restrictions that could not be used are rows too, so that a saved network still shows them.
+        """
         ids = self.edges["edge"].to_numpy()
-        rules = self.rules
+        dropped = [item for item in self.found if item.kind == DROPPED]
+        rules = [*self.rules, *(Turn((), "dropped", item.source) for item in dropped)]
         limits = np.array([turn.limits for turn in rules], float).reshape(-1, len(LIMITS))
         named = [" ".join(f"{ids[a // 2]}{'+-'[a % 2]}" for a in turn.arcs) for turn in rules]
         columns = {
@@ -111,8 +117,10 @@ class Network:
             "delay_s": np.array([turn.delay_s for turn in rules], float),
             **dict(zip(LIMITS, limits.T, strict=True)),
             "source": pd.Series([turn.source for turn in rules], dtype=object),
+            "note": pd.Series([""] * len(self.rules) + [d.detail for d in dropped], dtype=object),
         }
-        return gpd.GeoDataFrame(columns, geometry=[*map(self._drawn, rules)], crs=LONLAT)
+        drawn = [*map(self._drawn, self.rules), *map(_tick, dropped)]
+        return gpd.GeoDataFrame(columns, geometry=drawn, crs=LONLAT)
 
     def _drawn(self, turn: Turn) -> shapely.LineString:
         arcs = np.array(turn.arcs)
@@ -120,6 +128,21 @@ class Network:
         start, end = np.zeros(len(arcs)), np.ones(len(arcs))
         start[0], end[-1] = 1 - arm[0], arm[-1]
         return shapely.LineString(self.lines.trace(arcs, start, end))
+
+
+def _tick(finding: Finding) -> shapely.LineString | None:
+    """A line a few metres long, with its middle on a finding."""
+    if finding.lonlat is None:
+        return None
+    lon, lat = finding.lonlat[:2]
+    return shapely.LineString([(lon - 2e-5, lat), (lon + 2e-5, lat)])
+
+
+def storeys(edges: pd.DataFrame) -> np.ndarray:
+    """A number for each edge, equal for those that would meet if they crossed."""
+    ferry = (edges["class"] == "ferry").to_numpy()
+    kinds = edges[["structure", "layer"]].assign(ferry=ferry)
+    return np.asarray(kinds.groupby(list(kinds)).ngroup())
 
 
 def edges_table(columns: pd.DataFrame, lines: Lines, profile: str) -> gpd.GeoDataFrame:

@@ -13,10 +13,9 @@ import shapely
 from ..errors import InputError
 from . import values
 from .lines import to_lonlat
-from .tables import LIMITS, MAX_DELAY_S, RULES, Finding, Turn
+from .tables import DROPPED, LIMITS, MAX_DELAY_S, RULES, Finding, Turn
 from .topology import REACH_M, Arcs, Named, Topology
 
-DROPPED = "dropped restriction"
 _SEQUENCE = ("edges", "streets", "sequence", "street_ids", "ids", "links", "path")
 _SUFFIXES = ("", "_id", "_street", "_edge", "_link", "_way", "_fid")
 _BAN_WORDS = r"no(_.*)?|ban(ned)?|prohibited|forbidden|restricted|closed"
@@ -37,6 +36,10 @@ def read_turns(
         if drawn is None and not any(values.text(cell) for cell in row.values()):
             continue
         source = values.text(row.get(columns.source)) or f"{label.lower()} row {number}"
+        if columns.is_dropped(row):
+            note = values.text(row.get("note"))
+            findings.append(Finding(DROPPED, note, source, _place([], drawn, [], topology)))
+            continue
         try:
             rule = columns.rule(row, source)
         except InputError as error:
@@ -95,6 +98,10 @@ class _Columns:
         if named and (at_end := values.flag(row.get(self._first_end))) is not None:
             named[0] = named[0][0], "+" if at_end else "-"
         return named
+
+    def is_dropped(self, row: dict[Any, Any]) -> bool:
+        """Whether a row only records a restriction that could not be used."""
+        return values.text(row.get(self._rule)) == "dropped"
 
     def rule(self, row: dict[Any, Any], source: str) -> Turn:
         """A row's rule, as yet without its arcs."""

@@ -6,9 +6,8 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from ..tables import Finding, Turn
+from ..tables import DROPPED, Finding, Turn
 from ..topology import Arcs, Topology
-from ..turn_table import DROPPED
 from .file import Relation, Tags
 from .tags import TagReader
 

@@ -10,7 +10,7 @@ from typing import Any
 from .. import values
 from ..classes import CLASSES, PROFILES, class_kmh
 from ..options import RoadOptions
-from ..tables import ACCESS, LIMITS, SIZES
+from ..tables import ACCESS, LIMITS, NO_LIMITS, SIZES
 from . import rules
 from .file import Tags
 
@@ -20,6 +20,7 @@ _DIRECTION = {(True, True): "both", (True, False): "along", (False, True): "agai
 _SIZE_CONDITION = re.compile(
     r"(weight|height|width|length)(?:rating)?\s*>=?\s*(\d[\d.,]*\s*[a-z]*)"
 )
+_MAY_LIMIT = re.compile(r"^max(?!speed)|:conditional$")
 _LOCAL = re.compile(r"destination|delivery")
 
 
@@ -32,8 +33,19 @@ class TagReader:
         self._keys = (*self._modes, "access")
         auto = rules.CONDITIONAL[options.profile]
         self.obeys = (auto if options.conditional == "auto" else options.conditional) == "obey"
+        self._ignores = options.conditional == "ignore"
         heads = {*self._keys, *rules.SURFACE_KMH, *rules.CLOSING_TAGS, *rules.IMPLIED_ONEWAY}
-        heads |= {"route", "area", "oneway", "bridge", "tunnel", "foot", "duration", "zone"}
+        heads |= {
+            "route",
+            "area",
+            "oneway",
+            "bridge",
+            "tunnel",
+            "layer",
+            "foot",
+            "duration",
+            "zone",
+        }
         # Picks the tags that `way` reads out of OPL text, so that like ways are read once.
         self.relevant = re.compile(
             rf"(?:^|,)((?:(?:{'|'.join(heads)})[:=]|max|source:maxspeed=)[^,]*)"
@@ -71,6 +83,7 @@ class TagReader:
             "roundabout": tags.get("junction") in rules.IMPLIED_ONEWAY["junction"],
             "stopping": CLASSES[kind].stopping and not underground,
             "structure": structure,
+            "layer": int(max(min(values.number(tags.get("layer")) or 0, 99), -99)),
             "duration_s": (kind == "ferry" and values.duration_s(tags.get("duration"))) or math.nan,
         }
 
@@ -96,7 +109,7 @@ class TagReader:
         part_time = any(key in tags for key in ("hour_on", "day_on", "time"))
         for key in (*(f"restriction:{mode}" for mode in self._modes), "restriction"):
             if key in tags:
-                return None if tags[key] == "none" or (part_time and not self.obeys) else tags[key]
+                return None if tags[key] == "none" or (part_time and self._ignores) else tags[key]
             for value, _ in _conditions(tags, key):
                 if self.obeys and value != "none":
                     return value
@@ -120,7 +133,9 @@ class TagReader:
     def _access(self, tags: Tags, usual: str, side: str) -> str:
         """The most specific key decides. Part-time bans at or above it are obeyed all day."""
         bans = []
-        for key in (form for stem in self._keys for form in (f"{stem}:{side}", stem)):
+        present = {key.partition(":")[0] for key in tags}
+        stems = [stem for stem in self._keys if stem in present]
+        for key in (form for stem in stems for form in (f"{stem}:{side}", stem)):
             for value, condition in _conditions(tags, key):
                 rank = _rank(value)
                 if rank in ACCESS and _LOCAL.fullmatch(condition):
@@ -158,6 +173,8 @@ class TagReader:
 
     def _limits(self, tags: Tags) -> tuple[float, ...]:
         suffixes = ("", ":forward", ":backward", *(f":{mode}" for mode in self._modes))
+        if not any(_MAY_LIMIT.search(key) for key in tags):
+            return NO_LIMITS
         limits = []
         for size, (stems, read) in zip(SIZES, rules.LIMIT_KEYS, strict=True):
             keys = [stem + suffix for stem in stems for suffix in suffixes]

@@ -62,6 +62,7 @@ def from_streets(
     joined, findings = monitor.wait_for(join)
     columns = table.iloc[joined.row].reset_index(drop=True)
     columns[["from_level", "to_level"]] = joined.level[joined.lines.ends].reshape(-1, 2)
+    columns["layer"] = joined.layer[joined.lines.ends].reshape(-1, 2).max(axis=1)
     _use_heights(columns, joined, options, monitor)
     return assemble(
         *(edges_table(columns, joined.lines, options.profile), joined.lines, [], findings, options),

@@ -18,6 +18,7 @@ from ..assets import tr
 from .symbols import driven, label, lines, marker, markers, stroke, tip
 
 _BLUE, _ORANGE, _PURPLE, _GREEN, _GREY = "#1f6fb4", "#e08214", "#8e44ad", "#2e8b57", "#9aa1ab"
+_TAN = "#c9b98f"
 _ARROWS_FROM_SCALE = 12_000
 _ZOOMED_IN = "clamp(1, 16000 / @map_scale, 3)"
 _EDGE_KIND = (
@@ -58,7 +59,7 @@ def style_edges(layer: QgsVectorLayer) -> None:
         _EDGE_KIND,
         ("two-way", street(_GREY, 0.2), tr("Two-way")),
         ("one-way", one_way, tr("One-way")),
-        ("local", street(_ORANGE, 0.16), tr("Only to reach a stop")),
+        ("local", street(_TAN, 0.16), tr("Only to reach a stop")),
         ("closed", street(RED, 0.3), tr("Closed")),
     )
     label(layer, '"name"', 7.5, from_scale=_ARROWS_FROM_SCALE // 2)
@@ -66,7 +67,7 @@ def style_edges(layer: QgsVectorLayer) -> None:
 
 
 def style_turns(layer: QgsVectorLayer) -> None:
-    """Each rule as an arrow through its turn."""
+    """Each rule as an arrow through its turn, once zoomed in."""
 
     def arrow(colour: str) -> QgsLineSymbol:
         head = marker("filled_arrowhead", 3.4, colour, colour, 0)
@@ -80,8 +81,11 @@ def style_turns(layer: QgsVectorLayer) -> None:
         ("delay", arrow(_ORANGE), tr("Delayed")),
         ("local", arrow(_PURPLE), tr("Only to reach a stop")),
         ("limit", arrow(INK), tr("Size limit")),
+        ("dropped", arrow(_GREY), tr("Could not be used")),
     )
-    tip(layer, '"rule"', '"source"')
+    layer.setScaleBasedVisibility(True)
+    layer.setMinimumScale(2 * _ARROWS_FROM_SCALE)
+    tip(layer, '"rule"', '"source"', '"note"')
 
 
 def style_findings(layer: QgsVectorLayer) -> None:

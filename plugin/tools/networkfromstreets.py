@@ -7,6 +7,8 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
+from qgis.core import QgsProcessingContext, QgsProject
+
 from ...network.options import RoadOptions
 from .. import compat
 from ..assets import tr
@@ -56,7 +58,8 @@ class NetworkFromStreets(Tool):
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         if (dialog := super().createCustomParametersWidget(parent)) is None:
             return None
-        wrappers, context = dialog.mainWidget().wrappers, dialog.processingContext()
+        wrappers, context = dialog.mainWidget().wrappers, QgsProcessingContext()
+        context.setProject(QgsProject.instance())
 
         def show_fields(*_: Any) -> None:
             chosen = {"STREETS": wrappers["STREETS"].parameterValue()}

@@ -3,7 +3,7 @@
 import pandas as pd
 from towns import PLANE, shapes, street_town, town
 
-from milkrun.network import check
+from milkrun.network import check, from_tables
 
 
 def test_each_kind_of_fault_is_found_where_it_is():
@@ -28,6 +28,25 @@ def test_each_kind_of_fault_is_found_where_it_is():
         "near miss": (200, 2),
         "far from a road": (-300, 0),
     }
+
+
+def test_a_saved_network_still_shows_its_dropped_restrictions_and_tells_its_layers_apart():
+    drawing = """
+        n
+    w       e
+        s
+    """
+    ways = {"we": "tunnel=yes layer=-1", "ns": "tunnel=yes layer=-2", "wn": ""}
+    network = town(drawing, ways=ways, relations=[("we w zz", "restriction=no_u_turn")]).network
+    before, after = check(network), check(from_tables(network.edges, network.turns))
+    assert before["kind"].tolist() == ["dropped restriction"]
+    assert after["detail"].tolist() == before["detail"].tolist()
+    assert after.geom_equals_exact(before, 1e-9).all()
+
+
+def test_streets_behind_a_bollard_are_an_island():
+    network = town("a-------b---c", nodes={"b": "barrier=bollard"}).network
+    assert check(network)["kind"].tolist() == ["island"]
 
 
 def test_a_sound_network_has_no_findings_and_a_bridge_is_no_crossing():

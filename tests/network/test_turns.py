@@ -243,7 +243,7 @@ def test_rows_that_fit_no_turn_or_several_are_reported():
         "dropped restriction"
     ]
     assert "Turns row 3: No street has the id nope." in roads.log.warnings
-    assert len(roads.network.turns) == 4
+    assert roads.network.turns["rule"].tolist() == 4 * ["no"] + 2 * ["dropped"]
 
 
 @pytest.mark.parametrize(

@@ -134,12 +134,10 @@ def test_no_roads_is_a_clear_error_and_cancel_writes_nothing(osm_file, tmp_path)
     assert not out.exists()
 
 
-def test_the_dialogs_fields_are_those_that_a_run_would_take(streets):
-    from milkrun.plugin.tools.networkfromstreets import _detected
-
-    assert QgsApplication.processingRegistry().algorithmById("milkrun:networkfromstreets")
-    assert _detected(streets) == {
-        "id_field": "id",
-        "class_field": "fclass",
-        "direction_field": "oneway",
-    }
+def test_the_dialog_shows_the_fields_that_a_run_would_take(streets, project):
+    project.addMapLayer(streets)
+    tool = QgsApplication.processingRegistry().createAlgorithmById("milkrun:networkfromstreets")
+    wrappers = (dialog := tool.createCustomParametersWidget(None)).mainWidget().wrappers
+    shown = [wrappers[f"{role}_FIELD"].parameterValue() for role in ("DIRECTION", "CLASS", "SPEED")]
+    assert [field or None for field in shown] == ["oneway", "fclass", None]
+    dialog.close()
