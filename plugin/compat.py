@@ -103,3 +103,25 @@ def algorithm_dialog() -> Any:
     from processing.gui.AlgorithmDialog import AlgorithmDialog
 
     return AlgorithmDialog
+
+
+MAIN_THREAD = member(
+    "Qgis.ProcessingAlgorithmFlag.NoThreading", "QgsProcessingAlgorithm.Flag.FlagNoThreading"
+)
+TEXT_AS_TEXT = member(
+    "Qgis.TextRenderFormat.AlwaysText", "QgsRenderContext.TextRenderFormat.TextFormatAlwaysText"
+)
+
+
+def style_label(label: Any, style: Any) -> None:
+    """Give a layout's label a text format, which it takes whole from QGIS 3.24."""
+    if hasattr(label, "setTextFormat"):
+        label.setTextFormat(style)
+    else:
+        label.setFont(style.toQFont())
+        label.setFontColor(style.color())
+
+
+def position_of(event: Any) -> QtCore.QPoint:
+    """Where in its widget a mouse or drag event is."""
+    return event.position().toPoint() if hasattr(event, "position") else event.pos()

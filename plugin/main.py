@@ -8,11 +8,12 @@ from typing import Any
 from qgis.core import QgsApplication
 
 from .assets import install_translator
-from .setup import libraries
+from .setup import binding, libraries
 
 # Each is built as Class(iface) when the desktop starts, and has unload().
 DESKTOP_PARTS: tuple[str, ...] = (  # module:Class
     ".menu:Menu",
+    ".panel.button:ReviewButton",
 )
 
 
@@ -24,6 +25,7 @@ class MilkrunPlugin:
         self.translator = install_translator()
         self.provider: Any = None
         self.parts: list[Any] = []
+        binding.start()
         libraries.tidy()
         libraries.activate()
 
@@ -41,6 +43,7 @@ class MilkrunPlugin:
             self.parts.append(getattr(import_module(module, __package__), name)(self.iface))
 
     def unload(self) -> None:
+        binding.stop()
         while self.parts:
             self.parts.pop().unload()
         if self.provider is not None:

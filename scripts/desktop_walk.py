@@ -59,8 +59,8 @@ def run_dialog(key: str, name: str) -> None:
     import processing
 
     dialog = processing.createAlgorithmDialog(f"milkrun:{key}")
-    dialog.resize(860, 700 if key == "planroutes" else 380)
     dialog.show()
+    dialog.resize(860, 850 if key == "planroutes" else 380)
     picture(dialog, name)
     dialog.runButton().click()
     wait_until(dialog.runButton().isEnabled)
@@ -129,4 +129,12 @@ def main() -> None:
     os._exit(0)
 
 
+def stop_at_errors(message: str, tag: str, level: Any) -> None:
+    """QGIS would wait for ever at its own dialog for an error in a plugin."""
+    if tag in ("Python error", "Plugins") and "Traceback" in message:
+        print(message, flush=True)
+        os._exit(1)
+
+
+QgsApplication.messageLog().messageReceived.connect(stop_at_errors)
 QTimer.singleShot(1000, main)

@@ -9,5 +9,5 @@ trap 'rm -rf "$profile"' EXIT
 MILKRUN_WALK=$(realpath "$1")
 MILKRUN_ZIP=$(python3 scripts/package.py zip "$profile")
 export MILKRUN_WALK MILKRUN_ZIP QT_QPA_PLATFORM=xcb
-xvfb-run -a -s '-screen 0 1400x900x24' \
+xvfb-run -a -s '-screen 0 1400x1000x24' \
     qgis --nologo --noversioncheck --profiles-path "$profile" --code scripts/desktop_walk.py

@@ -93,7 +93,7 @@ class _Installer:
 
     def install(self) -> list[str]:
         self._monitor.progress(0, tr("Checking the libraries"))
-        if not libraries.lacking() and self._load(libraries.installs()[-1:]).ok:
+        if self._load(libraries.installs()[-1:]).ok:
             return []
         libraries.home().mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".draft-", dir=libraries.home()) as scratch:
@@ -134,6 +134,8 @@ class _Installer:
         self._monitor.progress(0.95, tr("Checking the libraries"))
 
     def _load(self, folders: Sequence[Path]) -> python.Reply:
+        if names := libraries.lacking([*map(str, folders), *libraries.own_path()]):
+            return python.Reply(False, names)
         modules = [MODULES.get(name, name) for name in REQUIRED]
         return self._run(["-c", _IMPORT_ALL, *modules], [*map(str, folders)])
 

@@ -40,12 +40,9 @@ class LibraryError(MilkrunError):
     """A library is missing or broken, or could not be installed."""
 
 
-def version_of(name: str) -> str | None:
-    """The version that an import would find."""
-    try:
-        return metadata.version(name)
-    except metadata.PackageNotFoundError:
-        return None
+def version_of(name: str, path: list[str]) -> str | None:
+    """The version that an import along a search path would find."""
+    return next((one.version for one in metadata.distributions(name=name, path=path)), None)
 
 
 def release(version: str) -> tuple[int, ...]:
@@ -53,11 +50,10 @@ def release(version: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d+", version)[:3]))
 
 
-def lacking() -> list[str]:
+def lacking(path: list[str] | None = None) -> list[str]:
     """The libraries that are missing or too old. This imports none of them."""
-    return [
-        name for name, least in REQUIRED.items() if release(version_of(name) or "") < release(least)
-    ]
+    versions = {name: version_of(name, path or sys.path) or "" for name in REQUIRED}
+    return [name for name, least in REQUIRED.items() if release(versions[name]) < release(least)]
 
 
 def home() -> Path:
@@ -72,9 +68,7 @@ def own_path() -> list[str]:
 
 def own_numpy() -> str | None:
     """The version of the numpy that came with QGIS."""
-    return next(
-        (one.version for one in metadata.distributions(name="numpy", path=own_path())), None
-    )
+    return version_of("numpy", own_path())
 
 
 def installs() -> list[Path]:
@@ -114,7 +108,7 @@ def require() -> None:
             tr("Milkrun needs libraries that are missing or too old: {}.").format(", ".join(names))
             + f" {remedy()}"
         )
-    if stale := [name for name in outdated_in_memory() if _too_old(sys.modules[name], name)]:
+    if stale := outdated_in_memory():
         raise LibraryError(restart_advice(stale))
     for name in ALWAYS_USED:
         try:
@@ -123,19 +117,10 @@ def require() -> None:
             raise broken(name, error) from error
 
 
-def _too_old(module: object, name: str) -> bool:
-    return release(getattr(module, "__version__", REQUIRED[name])) < release(REQUIRED[name])
-
-
 def outdated_in_memory() -> list[str]:
-    """The libraries of which QGIS had loaded another copy before ours was installed."""
-    loaded = {name: getattr(sys.modules.get(name), "__file__", None) for name in REQUIRED}
-    return [
-        name
-        for ours in installs()[-1:]
-        for name, file in loaded.items()
-        if file and (ours / name).is_dir() and not Path(file).is_relative_to(ours)
-    ]
+    """The libraries of which QGIS had loaded too old a copy before ours was on the path."""
+    loaded = {name: getattr(sys.modules.get(name), "__version__", "") for name in REQUIRED}
+    return [name for name, it in loaded.items() if it and release(it) < release(REQUIRED[name])]
 
 
 def restart_advice(names: list[str]) -> str:

@@ -25,21 +25,22 @@ class Reply(NamedTuple):
 
 
 def candidates(executable: Path, prefix: Path, version: tuple[int, int]) -> list[Path]:
-    """Where the interpreter may be. On Windows and macOS, `sys.executable` is QGIS itself."""
+    """Where the interpreter may be, the likeliest first.
+
+    `sys.executable` is QGIS itself on Windows and macOS, and on Linux whichever Python is first on
+    the path. OSGeo4W, conda and Linux keep the true one in the prefix; macOS keeps it by QGIS.
+    """
     names = ("python{}.{}".format(*version), "python3", "python", "python.exe", "python3.exe")
-    # The macOS bundle has it beside QGIS or in bin below; OSGeo4W and conda have it in the prefix.
     folders = (prefix, prefix / "bin", executable.parent, executable.parent / "bin")
-    found = [executable] if executable.name.lower().startswith("python") else []
-    found += [folder / name for folder in folders for name in names]
-    return [path for path in dict.fromkeys(found) if path.is_file() and os.access(path, os.X_OK)]
+    found = dict.fromkeys(folder / name for folder in folders for name in names)
+    return [path for path in found if path.is_file() and os.access(path, os.X_OK)]
 
 
 def find(monitor: Monitor) -> Path:
-    """An interpreter that runs, and is of the version that QGIS embeds."""
-    version = sys.version_info[:2]
-    for python in candidates(Path(sys.executable or ""), Path(sys.base_prefix), version):
-        reply = run(python, ["-c", "import sys; print(sys.version_info[:2])"], [], monitor)
-        if reply.ok and str(version) in reply.lines:
+    """An interpreter that runs, and is of the very version that QGIS embeds."""
+    for python in candidates(Path(sys.executable or ""), Path(sys.prefix), sys.version_info[:2]):
+        reply = run(python, ["-c", "import sys; print(sys.version_info[:3])"], [], monitor)
+        if reply.ok and str(sys.version_info[:3]) in reply.lines:
             return python
     raise LibraryError(tr("The Python of this QGIS was not found."))
 

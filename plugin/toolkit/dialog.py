@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
 
 from ...planning.tables.schema import match_columns, match_heading
 from .. import compat
@@ -17,6 +17,7 @@ LAYER_WORDS = {
     "TURNS": "turns? restrictions",
     "CUSTOMERS": "customers? shops? clients? orders",
     "DEPOTS": "depots? warehouses? dairy",
+    "POINTS": "origins? points customers? shops?",
     "VEHICLES": "vehicles? trucks fleet",
     "PRODUCTS": "products",
     "TRAFFIC": "traffic",
@@ -30,7 +31,8 @@ def filled_dialog(tool: Any, parent: Any) -> Any:
     if dialog_class is None:
         return None
     dialog = dialog_class(tool, parent=parent)
-    wrappers, context = dialog.mainWidget().wrappers, dialog.processingContext()
+    wrappers, context = dialog.mainWidget().wrappers, QgsProcessingContext()
+    context.setProject(QgsProject.instance())
 
     def show_fields(*_: Any) -> None:
         layer = tool.parameterAsVectorLayer(

@@ -74,7 +74,7 @@ class Content(NamedTuple):
         for start in range(0, len(self.frame), BATCH):
             rows = self.frame.iloc[start : start + BATCH]
             columns = [_cells(rows[name], kind) for name, kind in kinds.items()]
-            shapes = rows.geometry.to_wkb(flavor="iso") if self.is_spatial() else [None] * len(rows)
+            shapes = _wkb(rows.geometry) if self.is_spatial() else [None] * len(rows)
             yield [_feature(fields, shape, cells) for shape, *cells in zip(shapes, *columns)]  # noqa: B905
 
     def pour(self, sink: Any, monitor: Monitor) -> None:
@@ -86,6 +86,10 @@ class Content(NamedTuple):
                 raise OSError(sink.lastError())
         if not sink.flushBuffer():
             raise OSError(sink.lastError())
+
+
+def _wkb(geometry: Any) -> Any:
+    return geometry.to_wkb(flavor="iso", output_dimension=3)
 
 
 def _cells(column: Any, kind: str) -> list[Any]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..assets import tr
+from ..plan_inputs import RESTART
 from ..plan_outputs import PLAN_OUTPUTS, check_plan_file, deliver
 from ..shared_inputs import JOB, JOB_ADVANCED, SEARCH, job_keywords, search_keywords
 from ..toolkit.run import Run
@@ -28,12 +29,12 @@ class PlanRoutes(Tool):
         "Advanced. To try it, run Sample town first."
     )
     keywords = "vehicle routing, vrp, delivery, truck, fleet, time windows, optimise"
-    inputs = (*JOB, *SEARCH, *JOB_ADVANCED)
+    inputs = (*JOB, *SEARCH, *RESTART, *JOB_ADVANCED)
     outputs = PLAN_OUTPUTS
 
     def work(self, run: Run) -> dict[str, Any]:
         from ... import planning
 
         check_plan_file(run)
-        keywords = search_keywords(run) | job_keywords(run)
+        keywords = search_keywords(run) | job_keywords(run) | run.keywords(RESTART)
         return deliver(run, planning.plan(monitor=run.monitor.part(0, 0.97), **keywords))
