@@ -54,7 +54,7 @@ def run(args: argparse.Namespace, monitor: Monitor) -> None:
         built = download(**asked, out=args.out, monitor=building, **options)
     else:
         built = network(source, out=args.out, monitor=building, **options)
-    lines = [f"{len(built.edges):,} edges, {len(built.turns):,} turn rules."]
+    lines = [f"{len(built.edges):,} edges, {len(built.rules):,} turn rules."]
     if args.check:
         rest = {name: value for name, value in options.items() if name not in ROAD_TABLES}
         findings = check(built, points, out=args.check, monitor=monitor.part(0.6, 1), **rest)
