@@ -184,7 +184,8 @@ class Lines:
 
     def fraction_nearest(self, line: np.ndarray, spots: np.ndarray) -> np.ndarray:
         """How far along each line it comes nearest to its Point on the plane."""
-        found = shapely.line_locate_point(self.tree.geometries[line], spots, normalized=True)
+        with np.errstate(invalid="ignore"):  # a line may have no length
+            found = shapely.line_locate_point(self.tree.geometries[line], spots, normalized=True)
         return np.nan_to_num(found)
 
     def trace(self, arcs: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:

@@ -66,8 +66,9 @@ def from_tables(
     """Read the two tables. New and reshaped edges are joined to the streets that they touch."""
     options, monitor = options or RoadOptions(), monitor or Monitor()
     class_table, profile = ClassTable(classes), _profile(edges, options, monitor)
-    lines, row = read_lines(edges, "Edges", monitor)
     table = _read_fields(edges)
+    links = (table["from_level"] != table["to_level"]).to_numpy()
+    lines, row = read_lines(edges, "Edges", monitor, links)
     length_m = np.bincount(row, lines.length_m, len(table))
     edited = ~(np.abs(length_m - table["length_m"]) < 0.02) | table["edge"].duplicated(keep=False)
     level = np.zeros(len(lines.points), int)
@@ -86,8 +87,9 @@ def from_tables(
         findings += joined
     columns = table.iloc[streets.row].reset_index(drop=True)
     columns[["from_level", "to_level"]] = streets.level[streets.lines.ends].reshape(-1, 2)
+    share = (streets.lines.length_m + 1e-9) / (length_m[streets.row] + 1e-9)
     for name in _SPREAD:
-        columns[name] *= np.minimum(streets.lines.length_m / length_m[streets.row], 1.0)
+        columns[name] *= np.minimum(share, 1.0)
     fresh = (columns["edge"] == 0) | columns["edge"].duplicated()
     columns.loc[fresh, "edge"] = columns["edge"].max() + 1 + np.arange(fresh.sum())
     result = edges_table(

@@ -124,7 +124,7 @@ class Network:
 
     def _drawn(self, turn: Turn) -> shapely.LineString:
         arcs = np.array(turn.arcs)
-        arm = np.minimum(TURN_ARM_M / self.lines.length_m[arcs // 2], 0.45)
+        arm = np.minimum(TURN_ARM_M / (self.lines.length_m[arcs // 2] + 1e-9), 0.45)
         start, end = np.zeros(len(arcs)), np.ones(len(arcs))
         start[0], end[-1] = 1 - arm[0], arm[-1]
         return shapely.LineString(self.lines.trace(arcs, start, end))

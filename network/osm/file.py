@@ -6,6 +6,9 @@ That is several times faster than visiting each tag and node from Python.
 
 from __future__ import annotations
 
+import contextlib
+import ctypes
+import mmap
 import re
 import tempfile
 from collections.abc import Iterator
@@ -22,7 +25,9 @@ from .rules import MODES
 MAX_FILE_BYTES = 2_000_000_000
 _BATCH_BYTES = 2_000_000
 _ESCAPE = re.compile(r"%([0-9a-f]+)%")
-_NO_LOCATION = re.compile(r"x(?:-?[\d.]+)?y(?=[,\n])")
+_DELETED = re.compile(
+    rb"<(way|relation)(?=[^>]*\s(?:action=.delete|visible=.false))[^>]*\sid=.(-?\d+)"
+)
 _TO_SPACES = str.maketrans("Nnxy,", "     ")
 
 Tags = dict[str, str]
@@ -74,6 +79,7 @@ def read_extract(path: Path, monitor: Monitor) -> Extract:
             _filter(path, text, monitor.part(0, 0.6))
             extract = _parse(text, monitor.part(0.6, 1))
         _place_new_nodes(path, extract, monitor)
+        _drop_deleted(path, extract)
     except (RuntimeError, ValueError, IndexError, OSError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"Roads: {path.name} cannot be read ({error}). If it is cut short or damaged, download "
@@ -95,6 +101,20 @@ def _objects(path: Path, kinds: Any, monitor: Monitor, *filters: Any) -> Iterato
         yield item
 
 
+@contextlib.contextmanager
+def _writing(file: osmium.io.File) -> Iterator[osmium.SimpleWriter]:
+    writer = osmium.SimpleWriter(file)
+    try:
+        yield writer
+    finally:
+        try:
+            writer.close()
+        except BaseException:
+            # A writer that has failed throws again when it is freed, which aborts the process.
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(writer))
+            raise
+
+
 def _filter(path: Path, text: Path, monitor: Monitor) -> None:
     """Take all the nodes before any way, so that the file's order does not matter."""
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
@@ -106,7 +126,7 @@ def _filter(path: Path, text: Path, monitor: Monitor) -> None:
     kinds = ["restriction", *(f"restriction:{to}" for to in (*MODES["truck"], "conditional"))]
     relations = osmium.filter.TagFilter(*(("type", kind) for kind in kinds))
     relations.enable_for(osmium.osm.RELATION)
-    with osmium.SimpleWriter(form) as writer:
+    with _writing(form) as writer:
         for _ in _objects(path, osmium.osm.NODE, monitor, locations, nodes, writer):
             pass
         monitor.progress(0.4)
@@ -137,12 +157,25 @@ def _parse(text: Path, monitor: Monitor) -> Extract:
                     found = re.findall(r"([nwr])(-?\d+)@([^,\n]*)", rest)
                     members = [(kind, int(ref), role) for kind, ref, role in found]
                     relations.append(Relation(int(name[1:]), parse_tags(tagged[1:]), members))
-            spaced = _NO_LOCATION.sub("x999y999", "".join(listed)).translate(_TO_SPACES)
+            spaced = "".join(listed).replace("xy", "x999y999").translate(_TO_SPACES)
             numbers.append(np.array(spaced.split(), float))
     table = np.concatenate(numbers).reshape(-1, 3)
-    lonlat = np.where(table[:, 1:] == 999, np.nan, table[:, 1:])
+    lonlat = np.where(np.abs(table[:, 1:]) > (180, 90), np.nan, table[:, 1:])
     nodes = table[:, 0].astype(np.int64)
     return Extract(ids, tags, np.array(counts, int), nodes, lonlat, node_tags, relations)
+
+
+def _drop_deleted(path: Path, extract: Extract) -> None:
+    """An editor's file keeps what the user deleted, with a mark that libosmium does not read."""
+    if path.suffix.lower() not in (".osm", ".xml"):
+        return
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        marked = any(text.find(word) >= 0 for word in (b"action=", b"visible='f", b'visible="f'))
+        gone = {(kind, int(ref)) for kind, ref in _DELETED.findall(text)} if marked else set()
+    for way, ref in enumerate(extract.way_ids if gone else ()):
+        if (b"way", int(ref)) in gone:
+            extract.way_tags[way] = ""
+    extract.relations[:] = [r for r in extract.relations if (b"relation", r.id) not in gone]
 
 
 def _place_new_nodes(path: Path, extract: Extract, monitor: Monitor) -> None:

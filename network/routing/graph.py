@@ -214,7 +214,7 @@ class Graph:
                 choices.append([Doors([], [])])
                 continue
             curb, arcs = sides.get(curbs[stop], curbs[stop]), maker.headings(edge)
-            if curb == "either" and self._may_turn_round(edge, fraction):
+            if curb == "either" and self._may_turn_round(edge, fraction, chained):
                 choices.append([maker.either_way(edge, fraction)])
                 continue
             if curb in ("left", "right") and abs(right_m[stop]) > AT_NODE_M:
@@ -224,10 +224,11 @@ class Graph:
             choices.append([maker.facing(arc, fraction) for arc in arcs])
         return choices, across
 
-    def _may_turn_round(self, edge: int, fraction: float) -> bool:
+    def _may_turn_round(self, edge: int, fraction: float, chained: bool) -> bool:
         to_ends_m = np.array([fraction, 1 - fraction]) * self.network.lines.length_m[edge]
         ruled = self.moves.ruled[self.network.tail[2 * edge : 2 * edge + 2]]
-        return self.options.u_turns != "none" and not (ruled & (to_ends_m < JUNCTION_M)).any()
+        dodges = chained and (ruled & (to_ends_m < JUNCTION_M)).any()
+        return self.options.u_turns != "none" and not dodges
 
     def _best_headings(
         self, choices: list[list[Doors]], depots: list[int], monitor: Monitor

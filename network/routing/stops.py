@@ -108,7 +108,7 @@ class DoorMaker:
         """
         along = 1 - fraction if arc % 2 else fraction
         if not self._chained:
-            arrivals = [Door(state, along) for state in (arc, *self._copies.get(arc, ()))]
+            arrivals = [Door(state, along) for state in self._states(arc)]
             return Doors(arrivals, arrivals[:1])
         state = (self._live(arc) or [arc])[-1]
         return Doors([Door(s, along) for s in dict.fromkeys((arc, state))], [Door(state, along)])
@@ -120,7 +120,8 @@ class DoorMaker:
             node = self._network.tail[end]
             low, high = np.searchsorted(self._sorted_tails, [node, node + 1])
             arcs = self._by_tail[low:high].tolist()
-            if not any(arc in self._copies or arc ^ 1 in self._copies for arc in arcs):
+            remembers = any(arc in self._copies or arc ^ 1 in self._copies for arc in arcs)
+            if not (remembers and self._chained):
                 return self._junction(int(node), arcs)
         arcs = [arc for arc in (2 * edge, 2 * edge + 1) if self._moves.open[arc]]
         sides = [self.facing(arc, fraction) for arc in arcs]
@@ -132,14 +133,17 @@ class DoorMaker:
         is_open, rank = self._moves.open, self._moves.rank
         most_open = min(rank[arc] for arc in arcs if is_open[arc] or is_open[arc ^ 1])
         return Doors(
-            [Door(arc ^ 1, 1.0) for arc in arcs if is_open[arc ^ 1]],
+            [Door(s, 1.0) for arc in arcs if is_open[arc ^ 1] for s in self._states(arc ^ 1)],
             [Door(a, 0.0, LOCAL_ENTRY_COST * int(rank[a] > most_open)) for a in arcs if is_open[a]],
             node,
         )
 
+    def _states(self, arc: int) -> list[int]:
+        return [arc, *self._copies.get(arc, ())]
+
     def _live(self, arc: int) -> list[int]:
         part = self._parts.of_state
-        states = [arc, *self._copies.get(arc, ())]
+        states = self._states(arc)
         best = max(part[state] for state in states)
         return [state for state in states if part[state] == best != NO_PART]
 

@@ -1,4 +1,4 @@
-"""Which fields of a street layer hold what, and their values in our terms."""
+"""A street layer's fields, read into those of the edges table."""
 
 from __future__ import annotations
 
@@ -10,38 +10,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...errors import InputError
 from ...monitor import Monitor
 from .. import values
 from ..classes import NOT_A_ROAD, UNKNOWN, ClassTable, road_class, standard_class
 from ..options import RoadOptions
 from ..osm.rules import ACCESS
 from ..tables import LIMITS
+from .detection import detect_fields, with_other_tags
 from .directions import read_directions
-
-# The usual names for each role, likeliest first. A role with an option can be chosen by hand.
-NAMES = {
-    "id": "id link_id segment_id osm_id osmid edge_id street_id objectid fid",
-    "name": "full_name st_label label street street_name st_name road_name name",
-    "class": "fclass highway road_class class cfcc mtfcc link_type road_type func_class hierarchy",
-    "direction": "oneway dir_travel trafdir direction traffic_dir travel_dir flow_dir dir",
-    "speed": "speed_kmh speed_kph kmh kph speed_mph mph speed avg_speed maxspeed speed_limit "
-    "spdlimit posted_speed postvz_sg",
-    "minutes": "minutes ft_minutes drive_min travel_min time_min",
-    "level": "f_elev f_zlev from_level from_elev frm_lvl_co nodelevelf layer level z_level",
-    "end_level": "t_elev t_zlev to_level to_elev to_lvl_co nodelevelt",
-    "no_trucks": "no_trucks no_truck truck_ban trucks_banned restriction",
-    "speed_back": "speed_back kmh_back speed_ba tf_speed tf_kph",
-    "minutes_back": "tf_minutes minutes_back",
-    "bridge": "bridge",
-    "tunnel": "tunnel",
-    "roundabout": "roundabout junction",
-    "access": "access",
-    "max_weight_t": "max_weight_t maxweight weight_limit",
-    "max_height_m": "max_height_m maxheight height_limit",
-    "max_width_m": "max_width_m maxwidth width_limit",
-    "max_length_m": "max_length_m maxlength length_limit",
-}
 
 # Rough outlines of where speed limits are posted in miles per hour.
 _MPH = shapely.from_wkt(
@@ -55,58 +31,14 @@ _MPH = shapely.from_wkt(
 _TOP_POSTED_MPH = 85
 
 
-def detect_fields(streets: pd.DataFrame, options: RoadOptions) -> dict[str, str]:
-    """The field for each role that has one."""
-    found, problems = {}, []
-    table = streets.drop(columns=getattr(streets, "active_geometry_name", None) or [])
-    unwanted = re.split(r"[,;]", options.ignore_fields or "")
-    unwanted += [getattr(options, f"{role}_field", None) or "" for role in NAMES]
-    free = table.drop(columns=list({values.find_column(table, [n]) for n in unwanted} - {None}))
-    for role, names in NAMES.items():
-        chosen = getattr(options, f"{role}_field", None)
-        if chosen and (field := values.find_column(table, [chosen])):
-            found[role] = field
-        elif chosen:
-            problems.append(
-                f'Streets: there is no field "{chosen}" for {role}_field. '
-                f"Choose from {values.some(table.columns, 40)}."
-            )
-        else:
-            fields = filter(None, (values.find_column(free, [name]) for name in names.split()))
-            if field := next((f for f in fields if _plausible(role, table[f])), None):
-                found[role] = field
-    if problems:
-        raise InputError(*problems)
-    if options.speed_field:
-        found = {r: f for r, f in found.items() if r != "minutes" or options.minutes_field}
-    for role, needs in (
-        ("end_level", "level"),
-        ("speed_back", "speed"),
-        ("minutes_back", "minutes"),
-    ):
-        if needs not in found:
-            found.pop(role, None)
-    return found
-
-
-def _plausible(role: str, column: pd.Series) -> bool:
-    """Whether a field with a likely name has fitting values."""
-    written = set(values.each(column, values.text)) - {""}
-    if role == "no_trucks" and str(column.name).lower() == "restriction":
-        return bool(written) and all(values.flag(cell) is not None for cell in written)
-    if (
-        role == "level" and str(column.name).lower() == "layer"
-    ):  # merged layers and CAD have one too
-        return any(values.number(cell) is not None for cell in written)
-    return bool(written) or column.empty
-
-
 class FieldReader:
     """Reads a layer's fields into those of the edges table, saying what it takes."""
 
     def __init__(self, streets: pd.DataFrame, options: RoadOptions, monitor: Monitor) -> None:
+        streets = with_other_tags(streets, monitor)
         self._streets, self._options, self._monitor = streets, options, monitor
         self.fields = detect_fields(streets, options)
+        self._is_osm = str(self.fields.get("class")).lower() == "highway"
         taken = ", ".join(f'{role.replace("_", " ")} "{f}"' for role, f in self.fields.items())
         monitor.say(f"Streets: fields taken: {taken or 'none'}.")
 
@@ -119,7 +51,7 @@ class FieldReader:
         table["road"] = self._roads(table["class"], classes)
         table["direction"] = self._directions(table["road"].to_numpy())
         table["access"] = values.each(table["class"], lambda c: road_class(values.text(c)).access)
-        tagged = self._each("access", lambda cell: ACCESS.get(values.text(cell).lower(), "public"))
+        tagged = self._access()
         table.loc[tagged == "closed", "direction"] = "closed"
         table["access"] = table["access"].where(np.isin(tagged, ("public", "closed")), tagged)
         table["kmh"], table["kmh_back"] = self._speeds(length_m, centre)
@@ -128,6 +60,10 @@ class FieldReader:
         stopping = values.each(table["class"], lambda c: road_class(values.text(c)).stopping, bool)
         table["stopping"] = stopping & ~tunnel
         table["roundabout"] = self._each("roundabout", _is_roundabout, bool)
+        if self._is_osm:
+            implied = table["roundabout"] | (table["class"] == "motorway")
+            unsaid = (self._each("direction", values.text) == "") & (table["direction"] == "both")
+            table.loc[implied & unsaid, "direction"] = "along"
         for limit in LIMITS:
             read = values.weight_t if limit == "max_weight_t" else values.length_m
             table[limit] = self._each(limit, read, float)
@@ -159,14 +95,22 @@ class FieldReader:
             return values.each(self._streets[self.fields[role]], read, dtype)
         return np.full(len(self._streets), read(None), dtype)
 
+    def _access(self) -> np.ndarray:
+        """OSM's access values, from the most specific field that has one."""
+        roles = ["access", "vehicle_access"] + ["truck_access"] * (self._options.profile == "truck")
+        access = np.full(len(self._streets), "public", object)
+        for role in roles:
+            tagged = self._each(role, lambda cell: ACCESS.get(values.text(cell).lower(), ""))
+            access = np.where(tagged == "", access, tagged)
+        return access
+
     def _roads(self, kinds: pd.Series, classes: ClassTable) -> np.ndarray:
         names = [name for name in kinds.unique() if not classes.row(name)[0]]
         paths = [name for name in names if standard_class(name) == NOT_A_ROAD]
+        paths += [""] if self._is_osm and "" in names else []  # rivers, fences and the like
         road = ~kinds.isin(paths).to_numpy()
-        if paths:
-            self._monitor.say(
-                f"Streets: left out {(~road).sum():,} lines of class {values.some(paths)}."
-            )
+        if listed := values.some(path or "(empty)" for path in paths):
+            self._monitor.say(f"Streets: left out {(~road).sum():,} lines of class {listed}.")
         if strange := [n for n in names if n and n not in paths and road_class(n) is UNKNOWN]:
             self._monitor.warn(
                 f"Streets: class {values.some(strange)} is not known, so it is driven at "

@@ -15,8 +15,13 @@ from ..tables import refuse_too_many
 _LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
 
 
-def read_lines(layer: gpd.GeoDataFrame, label: str, monitor: Monitor) -> tuple[Lines, np.ndarray]:
-    """Each part with a length, as longitude, latitude and height in metres, and its row."""
+def read_lines(
+    layer: gpd.GeoDataFrame, label: str, monitor: Monitor, links: np.ndarray | None = None
+) -> tuple[Lines, np.ndarray]:
+    """Each part with a length, as longitude, latitude and height in metres, and its row.
+
+    Rows marked in `links` join two levels, and so are kept even if they have no length.
+    """
     if not isinstance(layer, gpd.GeoDataFrame) or layer.active_geometry_name not in layer:
         raise InputError(f"{label}: the table has no geometry. Give a layer of lines.")
     refuse_too_many(len(layer))
@@ -27,6 +32,8 @@ def read_lines(layer: gpd.GeoDataFrame, label: str, monitor: Monitor) -> tuple[L
     lines, row = Lines.of(parts[is_line], with_z=True), row[part][is_line]
     place = number_places(lines.points)
     fresh = (np.diff(place, prepend=-1) != 0) | (np.diff(lines.line, prepend=-1) != 0)
+    if links is not None:
+        fresh |= links[row][lines.line]
     counts = np.bincount(lines.line[fresh], minlength=len(lines))
     points = lines.points[fresh & (counts > 1)[lines.line]]
     row, counts = row[counts > 1], counts[counts > 1]

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..lines import Lines, number_places
+from ...errors import InputError
+from ..lines import Lines, number_places, spread
 from ..routing.components import components
 from ..tables import Finding
 
 SAME_SPOT_M = 0.02
+_LEAST_LOOP_M = 10.0
 _OPPOSED = 0.75  # arms whose mean direction is shorter than this leave a point on both sides
 
 
@@ -25,9 +27,12 @@ class Streets:
     layer: np.ndarray  # the vertex's level in the source
 
     def cut(self, at_vertex: np.ndarray) -> Streets:
-        """The lines cut at the marked vertices, less any piece with no length."""
+        """The lines cut at the marked vertices, less any piece that leads nowhere."""
         lines, was = self.lines.cut(at_vertex)
-        lines, kept = lines.keep(lines.length_m > 0)
+        start, end = self.level[was[lines.ends]].reshape(-1, 2).T
+        lines, kept = lines.keep((lines.length_m > 0) | (start != end))
+        if not len(lines):
+            raise InputError("Streets: no line is longer than the gap tolerance. Check the CRS.")
         was = was[kept]
         row = self.row[self.lines.line[was[lines.first[:-1]]]]
         return Streets(lines, row, self.level[was], self.layer[was])
@@ -122,7 +127,27 @@ def gaps(streets: Streets, within_m: float, exact: bool) -> tuple[np.ndarray, ..
     short = lines.length_m[end // 2] <= 2 * within_m
     linked &= tips & (short | ~loose[end] & ~loose[other])
     chosen = np.flatnonzero(level & (loose[end] | tips) & ~linked)
-    return end[chosen], line[chosen], fraction[chosen], metres[chosen]
+    others = end[chosen], line[chosen], fraction[chosen], metres[chosen]
+    own = _gaps_in_loops(streets, np.flatnonzero(loose), within_m)
+    return tuple(np.concatenate(pair) for pair in zip(others, own, strict=True))
+
+
+def _gaps_in_loops(streets: Streets, ends: np.ndarray, within_m: float) -> tuple[np.ndarray, ...]:
+    """As `gaps`, for ends that come back round to their own line."""
+    lines = streets.lines
+    which, vertex = spread(lines.first[ends // 2], np.diff(lines.first)[ends // 2] - 1)
+    end = ends[which]
+    tip, step = lines.ends[end], lines.flat[vertex + 1] - lines.flat[vertex]
+    towards = lines.flat[tip] - lines.flat[vertex]
+    share = np.clip((towards * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-18), 0, 1)
+    metres = np.hypot(*(towards - share[:, None] * step).T)
+    run_m = lines.run_m[vertex] + share * (lines.run_m[vertex + 1] - lines.run_m[vertex])
+    round_again = np.abs(run_m - lines.run_m[tip]) > _LEAST_LOOP_M + 4 * within_m
+    level = streets.layer[tip] == streets.layer[vertex + (share > 0.5)]
+    chosen = np.flatnonzero((metres <= within_m) & round_again & level)
+    line = end[chosen] // 2
+    fraction = (run_m[chosen] - lines.run_m[lines.first[line]]) / lines.length_m[line]
+    return end[chosen], line, fraction, metres[chosen]
 
 
 def close_gaps(

@@ -77,7 +77,7 @@ def _detected(streets: Any) -> dict[str, str]:
     with contextlib.suppress(ImportError):
         import pandas as pd
 
-        from ...network.streets.fields import detect_fields
+        from ...network.streets.detection import detect_fields
 
         if streets is not None:
             features = islice(streets.getFeatures(), _SAMPLE_ROWS)

@@ -1,14 +1,17 @@
 """OSM files in any form, whole or damaged."""
 
+import gc
 import gzip
 import re
+import subprocess
+import sys
 
 import osmium
 import pytest
 from towns import Town, osm_text, town
 
 from milkrun.errors import InputError
-from milkrun.network import from_osm, tables
+from milkrun.network import from_osm, from_tables, tables
 
 BLOCK = """
     d---e
@@ -61,6 +64,25 @@ def test_two_nodes_at_one_position_do_not_join_their_ways(tmp_path):
     assert read(path).path("a", "e") is None
 
 
+def test_a_way_of_no_length_still_links_its_neighbours_once_saved(tmp_path):
+    text = osm_text(BLOCK, ways={"ab": "", "bc": "", "ce": ""}, only=["abc"])
+    place = re.search(f'<node id="{ord("b")}" (.*?)>', text)[1]
+    text = re.sub(f'(<node id="{ord("c")}") .*?>', rf"\1 {place}>", text)
+    (path := tmp_path / "town.osm").write_text(text)
+    network = from_osm(path)
+    saved = Town(BLOCK, from_tables, network.edges, network.turns, max_snap_m=1)
+    assert saved.path("a", "e") == read(path).path("a", "e") == "abe"
+
+
+def test_what_an_editor_marks_as_deleted_is_gone(tmp_path):
+    (path := tmp_path / "town.osm").write_text(
+        TEXT.replace("<relation ", "<relation action='delete' ")
+    )
+    assert read(path).path("a", "d") == "abd"
+    path.write_text(TEXT.replace('<way id="1"', '<way id="1" visible="false"'))
+    assert len(from_osm(path).edges) == 4
+
+
 def test_names_keep_their_letters():
     name = "Triq Ħal-Far, 100% خیابان @"
     assert town("a---b", tags={"ab": f"name={name}"}).network.edges["name"][0] == name
@@ -81,6 +103,28 @@ def test_other_unusable_files_are_refused(tmp_path, text):
         path.write_text(text)
     with pytest.raises(InputError, match=r"town\.osm"):
         from_osm(path)
+
+
+def test_a_node_off_the_earth_is_refused_without_a_crash(tmp_path):
+    (path := tmp_path / "town.osm").write_text(TEXT.replace('lat="48.', 'lat="98.', 1))
+    with pytest.raises(InputError, match="invalid location"):
+        from_osm(path)
+    gc.collect()
+
+
+def test_a_full_disk_is_a_clear_error(pbf):
+    resource = pytest.importorskip("resource")
+    script = f"""
+import resource, sys
+from milkrun.network import from_osm
+resource.setrlimit({resource.RLIMIT_FSIZE}, (64, 64))
+try:
+    from_osm(sys.argv[1])
+except ValueError as error:
+    print(error)
+"""
+    done = subprocess.run([sys.executable, "-c", script, pbf], capture_output=True, cwd=pbf.parent)
+    assert (done.returncode, b"disk is not full" in done.stdout) == (0, True)
 
 
 def test_a_network_past_the_limit_is_refused(pbf, monkeypatch):

@@ -58,6 +58,21 @@ def test_small_gaps_are_joined_and_listed(other, goal):
     assert street_town("a", layer, tolerance_m=0.2, max_snap_m=0.1).leg("a", goal) is None
 
 
+@pytest.mark.parametrize("start", [0, -100])
+def test_a_loop_that_just_misses_itself_is_closed(start):
+    layer = shapes(f"LINESTRING ({start} 0, 100 0, 100 100, 0 100, 0 0.3)")
+    assert street_town("a", layer).leg((20, 0), (0, 20)).metres == pytest.approx(40, abs=0.5)
+
+
+def test_an_osm_file_opened_as_a_layer_keeps_its_one_ways_and_loses_its_rivers():
+    tags = ['"oneway"=>"-1","maxspeed"=>"40"', '"junction"=>"roundabout"', '"hgv"=>"no"', None]
+    layer, log = ladder(4, highway=["primary"] * 3 + [None], other_tags=tags), Log()
+    edges = from_streets(layer, monitor=log).edges
+    assert edges["direction"].tolist() == ["against", "along", "closed"]
+    assert edges["kmh"].tolist() == [40, 50, 50]
+    assert "Give the file itself" in log.warnings[0]
+
+
 def test_an_end_that_touches_a_streets_side_is_a_junction():
     layer = shapes("LINESTRING (0 0, 100 0)", "LINESTRING (50 0, 50 100)")
     assert street_town("a", layer).leg("a", (50, 100)).metres == pytest.approx(150, abs=0.01)
