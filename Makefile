@@ -12,6 +12,7 @@ $(READY): pyproject.toml scripts/setup.sh
 	touch $@
 
 demo: $(READY)  ## plan the sample town through the plugin, into demo/
+	rm -rf demo/sample
 	$(BIN)/python scripts/demo.py demo
 
 test: $(READY)
@@ -32,7 +33,7 @@ bench: $(READY)
 	bash benchmarks/run.sh
 
 generated: $(READY)  ## the models and docs/tools.md, after a tool has changed
-	$(BIN)/python scripts/make_models.py
+	QT_HASH_SEED=0 $(BIN)/python scripts/make_models.py
 	$(BIN)/python scripts/tool_reference.py
 
 clean:

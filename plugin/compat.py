@@ -108,6 +108,7 @@ def algorithm_dialog() -> Any:
 MAIN_THREAD = member(
     "Qgis.ProcessingAlgorithmFlag.NoThreading", "QgsProcessingAlgorithm.Flag.FlagNoThreading"
 )
+NO_GEOMETRY = member("Qgis.FeatureRequestFlag.NoGeometry", "QgsFeatureRequest.Flag.NoGeometry")
 TEXT_AS_TEXT = member(
     "Qgis.TextRenderFormat.AlwaysText", "QgsRenderContext.TextRenderFormat.TextFormatAlwaysText"
 )

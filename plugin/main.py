@@ -35,6 +35,7 @@ class MilkrunPlugin:
         if self.provider is None:
             self.provider = MilkrunProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.refreshAlgorithms()  # adds the models
 
     def initGui(self) -> None:
         self.initProcessing()

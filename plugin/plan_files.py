@@ -7,14 +7,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..monitor import Monitor
-from ..planning.layout import INFO_LAYER, LAYERS, names_to_save
+from ..planning.layout import INFO_LAYER, LAYERS, OPTIONAL_LAYERS, STREET_MAP, names_to_save
 from .assets import tr
-from .planmap.groups import BACKDROP
 from .toolkit.reading import layer_names, open_layer, read_layer
 from .toolkit.writing import Content, write_files
-
-BACKDROP_MARGIN = 0.35  # of the plan's longer side, on every side
-LEAST_MARGIN_DEGREES = 0.01
 
 
 def content(plan: Any, name: str) -> Content:
@@ -25,25 +21,30 @@ def content(plan: Any, name: str) -> Content:
 
 def stored_names(path: Path | None) -> dict[str, str]:
     """The name to give each layer in a file. It refuses to replace a layer of the user's."""
-    names = layer_names(path) if path and path.exists() else []
+    if path is None or not path.exists():
+        return names_to_save({})
     try:
-        return names_to_save({name: open_layer(path, name).fields().names() for name in names})
+        layers = {name: open_layer(path, name) for name in layer_names(path)}
+        return names_to_save({name: layer.fields().names() for name, layer in layers.items()})
     except InputError as error:
         raise InputError(f'"{path}": {error}') from None
 
 
-def package(plan: Any, path: Path | None, streets: Any = None) -> dict[str, Content]:
-    """All that a plan's file holds. With `streets`, that includes a map to draw it on."""
+def package(plan: Any, path: Path | None) -> dict[str, Content]:
+    """All that a plan's file holds, by the names to store it under."""
     names = stored_names(path)
     layers = {names.get(name, name): content(plan, name) for name in plan.layers}
-    layers[INFO_LAYER] = Content(plan.info_table())
-    if streets is not None:
-        layers[BACKDROP] = Content(_backdrop(streets, plan), "MultiLineString")
-    return layers
+    if plan.street_map is not None:
+        layers[names[STREET_MAP]] = Content(plan.street_map, "MultiLineString")
+    for name in {names[name] for name in OPTIONAL_LAYERS} - set(layers):
+        if path and name in layer_names(path):
+            # Empty what an earlier plan left, which would pass for this one's.
+            layers[name] = Content(_typed(read_layer(open_layer(path, name, where="0 = 1"))))
+    return layers | {INFO_LAYER: Content(plan.info_table())}
 
 
 def save_plan(plan: Any, path: Path, monitor: Monitor | None = None) -> None:
-    """Write a plan, whole or not at all. The file's street map and other layers are kept."""
+    """Write a plan, whole or not at all. The file's other layers are kept."""
     write_files({path: package(plan, path)}, monitor or Monitor())
 
 
@@ -61,27 +62,3 @@ def read_plan(path: Path) -> Any:
 
 def _typed(frame: Any) -> Any:
     return frame.drop(columns="fid", errors="ignore").reset_index(drop=True).infer_objects()
-
-
-def _backdrop(edges: Any, plan: Any) -> Any:
-    """The streets round a plan, as one feature for each name and class."""
-    import geopandas as gpd
-    import pandas as pd
-    import shapely
-
-    west, south, east, north = pd.concat([plan.routes.geometry, plan.depots.geometry]).total_bounds
-    margin = max(BACKDROP_MARGIN * max(east - west, north - south), LEAST_MARGIN_DEGREES)
-    box = shapely.box(west - margin, south - margin, east + margin, north + margin)
-    near = edges[shapely.intersects(box.envelope, edges.geometry.to_numpy())]
-    # Unnamed streets are grouped by neighbourhood, so that a zoomed-in map reads few of them.
-    cell = (shapely.bounds(near.geometry.to_numpy())[:, :2] / 0.02).round()
-    keys = near[["name", "class"]].assign(column=cell[:, 0], row=cell[:, 1])
-    group = keys.groupby(list(keys), dropna=False, observed=True).ngroup().to_numpy()
-    order = group.argsort(kind="stable")
-    lines = shapely.force_2d(near.geometry.to_numpy()[order])
-    merged = shapely.line_merge(shapely.multilinestrings(lines, indices=group[order]))
-    parts, owner = shapely.get_parts(merged, return_index=True)
-    first = near.iloc[order].groupby(group[order])[["name", "class"]].first()
-    return gpd.GeoDataFrame(
-        first, geometry=shapely.multilinestrings(parts, indices=owner), crs=edges.crs
-    )

@@ -84,9 +84,8 @@ def deliver(run: Run, plan: Any) -> dict[str, Any]:
         _keep_cancelled(run, plan)
     run.monitor.progress(0.97, tr("Writing the plan"))
     layers = {name.upper(): plan_files.content(plan, name) for name in MAIN_LAYERS}
-    streets = plan.job.streets if plan.job else None
     results: dict[str, Any] = run.write(
-        {"PLAN": plan_files.package(plan, _plan_file(run), streets), **layers}
+        {"PLAN": plan_files.package(plan, _plan_file(run)), **layers}
     )
     drawing = _Drawing(Path(results["PLAN"]), plan, run)
     for name, result in results.items():

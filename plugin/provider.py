@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from importlib import import_module
 
-from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
-from .assets import RESOURCES, icon
+from .assets import icon
+from .toolkit.model import MODELS, Model
 
 TOOLS: tuple[str, ...] = (  # module.Class, in plugin/tools
     "planroutes.PlanRoutes",
@@ -49,7 +50,7 @@ class MilkrunProvider(QgsProcessingProvider):
         for entry in TOOLS:
             module, _, name = entry.partition(".")
             self.addAlgorithm(getattr(import_module(f".tools.{module}", __package__), name)())
-        for file in sorted((RESOURCES / "models").glob("*.model3")):
-            model = QgsProcessingModelAlgorithm()
-            if model.fromFile(str(file)):
-                self.addAlgorithm(model)
+        # A model looks its steps up as it loads, so it waits until the provider is registered.
+        if QgsApplication.processingRegistry().providerById(self.id()) is not None:
+            for file in sorted(MODELS.glob("*.model3")):
+                self.addAlgorithm(Model(file))

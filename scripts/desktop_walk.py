@@ -15,11 +15,12 @@ from typing import Any
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
 from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox, QPushButton, QToolBar
 
 OUT = Path(os.environ["MILKRUN_WALK"])
+CLOSE_UP = "C003"
 iface = qgis.utils.iface
 
 
@@ -30,7 +31,7 @@ def pause(seconds: float) -> None:
     loop.exec()
 
 
-def wait_until(condition: Callable[[], Any], seconds: float = 600) -> Any:
+def wait_until(condition: Callable[[], Any], seconds: float = 900) -> Any:
     """Let QGIS work until something is so."""
     deadline = time.monotonic() + seconds
     while not (found := condition()):
@@ -100,6 +101,7 @@ def walk() -> None:
     window = iface.mainWindow()
     window.setGeometry(0, 0, 1366, 768)
     window.findChild(QDockWidget, "Browser").hide()
+    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [350], Qt.Orientation.Horizontal)
     for bar in window.findChildren(QToolBar):
         if bar.parent() is window:
             bar.setVisible(bar.objectName() in ("mFileToolBar", "mMapNavToolBar", "mPluginToolBar"))
@@ -107,14 +109,16 @@ def walk() -> None:
     run_dialog("sampledata", "sample")
     picture(window, "town")
     run_dialog("planroutes", "plan-routes")
+    iface.messageBar().clearWidgets()
     picture(window, "plan")
     from milkrun.plugin.planmap.groups import PlanMap
 
     plan_map = PlanMap.all(QgsProject.instance())[0]
     canvas = iface.mapCanvas()
-    depots = plan_map.layer(plan_map.days[0], "depots")
-    canvas.setCenter(canvas.mapSettings().layerToMapCoordinates(depots, depots.extent().center()))
-    canvas.zoomScale(14_000)
+    stops = plan_map.layer(plan_map.days[0], "stops")
+    place = next(stops.getFeatures(f"customer = '{CLOSE_UP}'")).geometry().asPoint()
+    canvas.setCenter(canvas.mapSettings().layerToMapCoordinates(stops, place))
+    canvas.zoomScale(8_500)
     picture(window, "close-up")
 
 

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QTimer
 
 from .groups import PlanMap
 
-MARGIN = 1.08
+MARGIN = 1.15
 
 
 def bring_into_view(plan_map: PlanMap) -> None:

@@ -13,14 +13,13 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...planning.layout import SPARE_PREFIX
+from ...planning.layout import SPARE_PREFIX, STREET_MAP
 from ..assets import tr
 from ..toolkit.dialog import RESULT
 from ..toolkit.reading import file_of, layer_names, open_layer
 from . import styles
 
 PLAN, DAY = "milkrun/plan", "milkrun/day"
-BACKDROP = "street_map"
 # From the top of the map down: the layer, its name, its style, and whether it has days.
 LAYERS = {
     "unserved": (tr("Unserved"), styles.style_unserved, True),
@@ -28,7 +27,7 @@ LAYERS = {
     "stops": (tr("Stops"), styles.style_stops, True),
     "routes": (tr("Routes"), styles.style_routes, True),
     "legs": (tr("Legs"), styles.style_legs, True),
-    BACKDROP: (tr("Street map"), styles.style_streets, False),
+    STREET_MAP: (tr("Street map"), styles.style_streets, False),
 }
 DAY_NAMES = {
     "even": tr("Even days"),
@@ -105,7 +104,7 @@ class PlanMap:
     def reload(self) -> None:
         """Show what the file now holds."""
         for layer in self.layers():
-            if (name := layer.customProperty(RESULT)) != BACKDROP:
+            if (name := layer.customProperty(RESULT)) != STREET_MAP:
                 layer.reload()
                 layer.updateExtents()
                 if name in _COLOURED_BY_ROUTE:

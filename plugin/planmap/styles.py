@@ -25,10 +25,13 @@ from .symbols import driven, label, lettering, lines, marker, markers, stroke, t
 
 ONLY_ROUTE = "milkrun/only_route"  # a layer property: the one route to draw, or 0
 ROUTE_MM, ARROW_EVERY_MM = 0.75, 26
-SHIFT_MM = 0.55
-NAMES_FROM_SCALE = 16_000
+SHIFT_MM, DASH_MM = 0.55, 1.4
+NAMES_FROM_SCALE, STREET_NAMES_FROM_SCALE = 16_000, 9_000
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _FAULTY = "coalesce(\"problems\", '') != ''"
+_IN_LEGEND = 'try("route" IS NULL, true)'
+_SPREAD = "clamp(1, 24000 / @map_scale, 1.8)"  # zoomed in, there is room to lie further apart
+_SHRINK = "clamp(0.85, 70000 / @map_scale, 1)"  # zoomed out, stops would hide each other
 _CLEAR = "0,0,0,0"
 _ALARM = f"if({_FAULTY}, '{RED}', '{_CLEAR}')"  # a legend has no feature, and so shows no red
 _NAME = 'coalesce(nullif("name", \'\'), "{}")'
@@ -49,6 +52,7 @@ def style_routes(layer: QgsVectorLayer) -> None:
         for number, features in sorted(routes.items())
     ]
     layer.setRenderer(QgsCategorizedSymbolRenderer("route", categories))
+    layer.renderer().setUsingSymbolLevels(True)
     layer.setDisplayExpression(_words(tr("Route {}"), '"route"'))
     tip(
         layer,
@@ -75,8 +79,10 @@ def style_legs(layer: QgsVectorLayer) -> None:
 def style_stops(layer: QgsVectorLayer) -> None:
     """Numbered discs in their route's colour, ringed in red where there is a problem."""
     ring = driven(marker("circle", 6.4, _CLEAR, _CLEAR), FillColor=_ALARM, LayerEnabled=_FAULTY)
-    disc = driven(marker("circle", 4.3, INK), FillColor=_colour_expression(layer))
-    number = driven(lettering("1", 2.4), Character='to_string("seq")')
+    disc = driven(
+        marker("circle", 4.3, INK), FillColor=_colour_expression(layer), Size=f"4.3 * {_SHRINK}"
+    )
+    number = driven(lettering("1", 2.4), Character='to_string("seq")', Size=f"2.4 * {_SHRINK}")
     _draw_shown_routes(layer, markers(ring, disc, number))
     _draw_last(layer, _FAULTY)
     name = _NAME.format("customer")
@@ -103,10 +109,8 @@ def style_depots(layer: QgsVectorLayer) -> None:
     """A star on a dark square, with the depot's name."""
     square, star = marker("square", 6, INK, rim_width=0.5), marker("star", 4.8, WHITE, INK, 0)
     layer.setRenderer(QgsSingleSymbolRenderer(markers(square, star)))
-    heading = next((name for name in ("name", "id") if name in layer.fields().names()), None)
-    if heading:
-        label(layer, _NAME.format("id"), 10, bold=True, gap=4)
-        tip(layer, _NAME.format("id"))
+    label(layer, _NAME.format("id"), 10, bold=True, gap=4)
+    tip(layer, _NAME.format("id"))
 
 
 def style_customers(layer: QgsVectorLayer) -> None:
@@ -125,30 +129,45 @@ def style_streets(layer: QgsVectorLayer) -> None:
     line = driven(
         stroke("#c9cdd3", 0.2),
         StrokeColor=f"array('#d3d6db', '#c2c6cd', '#adb3bc')[{rank}]",
-        StrokeWidth=f"array(0.16, 0.28, 0.45)[{rank}] * clamp(1, 36000 / @map_scale, 9)",
+        StrokeWidth=f"array(0.16, 0.28, 0.45)[{rank}] * clamp(1, 24000 / @map_scale, 9)",
     )
     layer.setRenderer(QgsSingleSymbolRenderer(lines(line)))
     if "name" in names:
-        label(layer, '"name"', 7.5, "#6b7380", from_scale=NAMES_FROM_SCALE)
+        label(layer, '"name"', 7.5, "#6b7380", gap=0.8, from_scale=STREET_NAMES_FROM_SCALE)
 
 
 def _route_symbol(route: int) -> QgsLineSymbol:
-    """A route's line, shifted a little on the page so that routes on one street lie side by side.
+    """A route's line, which stays readable where other routes use the same street.
 
-    An offset would do that more evenly, but it drops the parts of a line that double back.
+    Each route is shifted a little on the page. (An offset would be more even, but it drops the
+    parts of a line that double back.) Its dashes and arrows are drawn after every route's line,
+    so they show only where another route covers it.
     """
     colour, place = route_colour(route), (route - 1) % 12
-    reach, angle = SHIFT_MM * math.sqrt(place + 0.5), place * _GOLDEN_ANGLE
-    moved = f"translate($geometry, {reach * math.cos(angle):.2f}, {reach * math.sin(angle):.2f})"
-    shift = f'try(if("route" IS NULL, $geometry, {moved}), $geometry)'  # not in the legend
     alarm = driven(stroke(_CLEAR, ROUTE_MM + 1.4), StrokeColor=_ALARM, LayerEnabled=_FAULTY)
-    arrows = _arrows(_chevron(colour), 4 + 3 * (place % 6))
-    parts = [alarm, stroke(WHITE, ROUTE_MM + 0.3), stroke(colour, ROUTE_MM), arrows]
-    shifted = QgsGeometryGeneratorSymbolLayer.create(
-        {"geometryModifier": shift, "SymbolType": "Line", "units": "MM"}
+    line = _shifted(place, alarm, stroke(WHITE, ROUTE_MM + 0.25), stroke(colour, ROUTE_MM))
+    dashes = stroke(colour, ROUTE_MM)
+    dashes.setUseCustomDashPattern(True)
+    dashes.setCustomDashVector([DASH_MM, 4.5 + 0.7 * (place % 6)])
+    marks = _shifted(place, dashes, _arrows(_chevron(colour), 4 + 3 * (place % 6)))
+    marks.setRenderingPass(1)
+    swatch = driven(stroke(colour, 1.2), LayerEnabled=_IN_LEGEND)
+    return lines(swatch, line, marks)
+
+
+def _shifted(place: int, *layers: Any) -> Any:
+    reach, angle = SHIFT_MM * math.sqrt(place + 0.5), place * _GOLDEN_ANGLE
+    east, north = (f"{reach * turn(angle):.2f} * {_SPREAD}" for turn in (math.cos, math.sin))
+    moved = f"translate($geometry, {east}, {north})"
+    generator = QgsGeometryGeneratorSymbolLayer.create(
+        {
+            "geometryModifier": f"if({_IN_LEGEND}, NULL, {moved})",
+            "SymbolType": "Line",
+            "units": "MM",
+        }
     )
-    shifted.setSubSymbol(lines(*parts))
-    return lines(shifted)
+    generator.setSubSymbol(lines(*layers))
+    return generator
 
 
 def _chevron(colour: str) -> Any:

@@ -97,7 +97,6 @@ def label(
     settings.setFormat(text)
     if layer.geometryType() == compat.LINE:
         settings.placement, settings.priority, settings.repeatDistance = compat.CURVED, 1, 120
-        settings.labelPerPart = True
         settings.lineSettings().setMergeLines(True)
         settings.obstacleSettings().setIsObstacle(False)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))

@@ -5,23 +5,27 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayer
+from qgis.core import QgsLayerTreeLayer, QgsProcessingContext, QgsProject, QgsVectorLayer
 
 from ...planning.tables.schema import match_columns, match_heading
 from .. import compat
-from .inputs import Column, Layer
 
+_CUSTOMERS = "customers?|shops?|clients?|orders"
 # What a layer for each input is usually called.
 LAYER_WORDS = {
-    "STREETS": "streets? roads? edges cent(er|re)lines?",
-    "TURNS": "turns? restrictions",
-    "CUSTOMERS": "customers? shops? clients? orders",
-    "DEPOTS": "depots? warehouses? dairy",
-    "POINTS": "origins? points customers? shops?",
-    "VEHICLES": "vehicles? trucks fleet",
+    "CUSTOMERS": _CUSTOMERS,
+    "POINTS": _CUSTOMERS,
+    "STREETS": "streets?|roads?|edges|cent(er|re)lines?",
+    "TURNS": "turns?|restrictions",
+    "DEPOTS": "depots?|warehouses?",
+    "VEHICLES": "vehicles?|trucks|fleet",
     "PRODUCTS": "products",
     "TRAFFIC": "traffic",
+    "ASSIGNMENT": "today|assignment",
+    "TODAY": "today|assignment",
+    "WORKS": "closures?|works",
 }
+FIELD_PREFIX = "CUSTOMER_"
 RESULT = "milkrun/layer"  # marks the layers of a plan, which are no inputs
 
 
@@ -33,43 +37,48 @@ def filled_dialog(tool: Any, parent: Any) -> Any:
     dialog = dialog_class(tool, parent=parent)
     wrappers, context = dialog.mainWidget().wrappers, QgsProcessingContext()
     context.setProject(QgsProject.instance())
+    columns = [name for name in wrappers if name.startswith(FIELD_PREFIX)]
 
     def show_fields(*_: Any) -> None:
-        layer = tool.parameterAsVectorLayer(
-            {"CUSTOMERS": _layer_of(wrappers["CUSTOMERS"].parameterValue())}, "CUSTOMERS", context
-        )
+        chosen = {"CUSTOMERS": _layer_of(wrappers["CUSTOMERS"].parameterValue())}
+        layer = tool.parameterAsVectorLayer(chosen, "CUSTOMERS", context)
         found = sure_fields([] if layer is None else layer.fields().names())
-        for item in columns:
-            heading = found.get(item.name.removeprefix("CUSTOMER_").lower())
-            wrappers[item.name].setParameterValue(heading, context)
+        for name in columns:
+            heading = found.get(name.removeprefix(FIELD_PREFIX).lower())
+            wrappers[name].setParameterValue(heading, context)
 
-    for item in tool.inputs:
-        if (
-            isinstance(item, Layer)
-            and (layer := likely_layer(item, QgsProject.instance())) is not None
-        ):
-            wrappers[item.name].setParameterValue(layer.id(), context)
-    columns = [i for i in tool.inputs if isinstance(i, Column) and i.parent == "CUSTOMERS"]
+    for name, layer in likely_layers(tool, QgsProject.instance()).items():
+        wrappers[name].setParameterValue(layer.id(), context)
     if columns:
         wrappers["CUSTOMERS"].widgetValueHasChanged.connect(show_fields)
         show_fields()
     return dialog
 
 
-def likely_layer(item: Layer, project: QgsProject) -> QgsVectorLayer | None:
-    """The topmost layer whose name says that it is for this input.
+def likely_layers(tool: Any, project: QgsProject) -> dict[str, QgsVectorLayer]:
+    """For each layer input, the topmost layer whose name says that it is for that input.
 
-    Under Advanced, where the user may not look, the name must say nothing else.
+    Under Advanced, where the user may not look, the name must say nothing else and the layer must
+    stand in the customers' group.
     """
-    words = "|".join(LAYER_WORDS.get(item.name, "").split())
-    pattern = rf"^({words})$" if item.advanced else rf"(?<![a-z])({words})(?![a-z])"
-    for node in project.layerTreeRoot().findLayers() if words else ():
-        layer = node.layer()
-        usable = isinstance(layer, QgsVectorLayer) and not layer.customProperty(RESULT)
-        fits = usable and (item.kind != "line" or layer.geometryType() == compat.LINE)
-        if fits and re.search(pattern, layer.name().lower()):
-            return layer
-    return None
+    nodes = [node for node in project.layerTreeRoot().findLayers() if _is_input(node)]
+    found: dict[str, QgsLayerTreeLayer] = {}
+    for name, words in LAYER_WORDS.items():
+        definition = tool.parameterDefinition(name)
+        if definition is None or definition.type() != "source":
+            continue
+        fitting = [n for n in nodes if name != "STREETS" or n.layer().geometryType() == compat.LINE]
+        pattern = rf"(?<![a-z])({words})(?![a-z])"
+        if definition.flags() & compat.ADVANCED:
+            group = found["CUSTOMERS"].parent() if "CUSTOMERS" in found else None
+            fitting, pattern = [node for node in fitting if node.parent() is group], f"^({words})$"
+        if named := [node for node in fitting if re.search(pattern, node.name().lower())]:
+            found[name] = named[0]
+    return {name: node.layer() for name, node in found.items()}
+
+
+def _is_input(node: QgsLayerTreeLayer) -> bool:
+    return isinstance(node.layer(), QgsVectorLayer) and not node.layer().customProperty(RESULT)
 
 
 def sure_fields(headings: list[str]) -> dict[str, str]:

@@ -118,6 +118,8 @@ def file_of(layer: QgsVectorLayer) -> tuple[Path | None, str | None]:
 
 def layer_names(path: Path) -> list[str]:
     """The layers in a file; none if it cannot be opened."""
+    if not path.exists():
+        return []
     found = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))
     return [part.name() for part in found]
 

@@ -130,6 +130,7 @@ def _show(files: dict[str, str], project: QgsProject, loaded: QgsVectorLayer) ->
         node = group.insertLayer(0, project.addMapLayer(layer, False))
         if style := LAYERS[name][1]:
             style(layer)
+            layer.setLabelsEnabled(False)  # a plan's own layers will have them
         node.setItemVisibilityChecked(style is not None)
     if was_empty:
         crs = QgsCoordinateReferenceSystem(TOWN_CRS)
