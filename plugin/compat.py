@@ -71,6 +71,7 @@ SKIP_VALIDITY_CHECKS = member(
 )
 LINE = member("Qgis.GeometryType.Line", "QgsWkbTypes.GeometryType.LineGeometry")
 CURVED = member("Qgis.LabelPlacement.Curved", "QgsPalLayerSettings.Placement.Curved")
+NO_GEOMETRY = member("Qgis.FeatureRequestFlag.NoGeometry", "QgsFeatureRequest.Flag.NoGeometry")
 FULL_WKT = member(
     "Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED"
 )

@@ -18,6 +18,7 @@ from qgis.core import (
 from qgis.core import QgsProcessingModelChildParameterSource as Feed
 from qgis.PyQt.QtCore import QPointF
 
+from milkrun.plugin import compat
 from milkrun.plugin import shared_inputs as shared
 from milkrun.plugin.toolkit.inputs import Input, Layer, Table
 from milkrun.plugin.toolkit.model import MODELS
@@ -70,7 +71,13 @@ class Sketch:
         step.setDescription(name)
         count = len(self.model.childAlgorithms())
         step.setPosition(QPointF(350 + 240 * (count % 3), 190 + 130 * count))
-        for parameter, value in ({item.name: item for item in inputs} | values).items():
+        # The designer wants a value for whatever is not optional, even if it has a default.
+        usual = {
+            one.name(): one.defaultValue()
+            for one in step.algorithm().parameterDefinitions()
+            if not one.isDestination() and not one.flags() & compat.OPTIONAL
+        }
+        for parameter, value in (usual | {item.name: item for item in inputs} | values).items():
             step.addParameterSources(parameter, [_feed(value)])
         kept = {}
         for output, label in (keep or {}).items():

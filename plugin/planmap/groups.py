@@ -20,6 +20,7 @@ from ..toolkit.reading import file_of, layer_names, open_layer
 from . import styles
 
 PLAN, DAY = "milkrun/plan", "milkrun/day"
+STREET_NAMES = "street_names"  # the street map again
 # From the top of the map down: the layer, its name, its style, and whether it has days.
 LAYERS = {
     "unserved": (tr("Unserved"), styles.style_unserved, True),
@@ -27,6 +28,7 @@ LAYERS = {
     "stops": (tr("Stops"), styles.style_stops, True),
     "routes": (tr("Routes"), styles.style_routes, True),
     "legs": (tr("Legs"), styles.style_legs, True),
+    STREET_NAMES: (tr("Street names"), styles.style_street_names, False),
     STREET_MAP: (tr("Street map"), styles.style_streets, False),
 }
 DAY_NAMES = {
@@ -104,7 +106,7 @@ class PlanMap:
     def reload(self) -> None:
         """Show what the file now holds."""
         for layer in self.layers():
-            if (name := layer.customProperty(RESULT)) != STREET_MAP:
+            if (name := layer.customProperty(RESULT)) not in (STREET_MAP, STREET_NAMES):
                 layer.reload()
                 layer.updateExtents()
                 if name in _COLOURED_BY_ROUTE:
@@ -137,7 +139,8 @@ def show_plan(
         day_group = group.addGroup(DAY_NAMES.get(day, day))
         day_group.setCustomProperty(DAY, day)
         for name, (title, _, has_days) in LAYERS.items():
-            if stored := next((n for n in (SPARE_PREFIX + name, name) if n in present), None):
+            table = STREET_MAP if name == STREET_NAMES else name
+            if stored := next((n for n in (SPARE_PREFIX + table, table) if n in present), None):
                 layer = open_layer(path, stored, title, _of_day(day) if has_days else "")
                 _add_layer(layer, name, day_group, project)
     group.setIsMutuallyExclusive(True, 0)
@@ -154,6 +157,7 @@ def _add_layer(
     LAYERS[name][1](layer)
     node = group.addLayer(project.addMapLayer(layer, False))
     node.setItemVisibilityChecked(name != "legs")
+    node.setExpanded(name == "routes")
     node.setCustomProperty("showFeatureCount", int(name in ("unserved", "stops")))
 
 

@@ -30,7 +30,7 @@ _FINDINGS = {
     "island": (tr("Island"), "circle", 2.6, _PURPLE),
     "one-way trap": (tr("One-way trap"), "triangle", 3.4, _ORANGE),
     "near miss": (tr("Near miss"), "diamond", 3.4, RED),
-    "crossing": (tr("Crossing with no junction"), "cross_fill", 3.4, _BLUE),
+    "crossing": (tr("Crossing with no junction"), "cross_fill", 4.2, "#d6249f"),
     "dropped restriction": (tr("Dropped restriction"), "square", 3.0, INK),
     "ambiguous turn": (tr("Turn row with several meanings"), "square", 3.0, _ORANGE),
     "far from a road": (tr("Customer far from a road"), "star", 5.5, RED),

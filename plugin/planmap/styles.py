@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import Any
 
 from qgis.core import (
@@ -11,7 +12,9 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGeometryGeneratorSymbolLayer,
     QgsLineSymbol,
+    QgsMapUnitScale,
     QgsMarkerLineSymbolLayer,
+    QgsNullSymbolRenderer,
     QgsRendererCategory,
     QgsRuleBasedRenderer,
     QgsSingleSymbolRenderer,
@@ -30,13 +33,17 @@ NAMES_FROM_SCALE, STREET_NAMES_FROM_SCALE = 16_000, 9_000
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _FAULTY = "coalesce(\"problems\", '') != ''"
 _IN_LEGEND = 'try("route" IS NULL, true)'
-_SPREAD = "clamp(1, 24000 / @map_scale, 1.8)"  # zoomed in, there is room to lie further apart
-_SHRINK = "clamp(0.85, 70000 / @map_scale, 1)"  # zoomed out, stops would hide each other
+_SPREAD = "clamp(1, 24000 / coalesce(@map_scale, 50000), 1.8)"  # zoomed in, there is room to lie further apart
+_SHRINK = "clamp(0.85, 70000 / coalesce(@map_scale, 50000), 1)"  # zoomed out, stops would hide each other
 _CLEAR = "0,0,0,0"
 _ALARM = f"if({_FAULTY}, '{RED}', '{_CLEAR}')"  # a legend has no feature, and so shows no red
 _NAME = 'coalesce(nullif("name", \'\'), "{}")'
-_MAIN_ROADS = "motorway|trunk|primary|freeway|highway|arterial"
-_THROUGH_ROADS = "secondary|tertiary|collector"
+# By what a road class is called: its name in the legend, colour, width in m, and least width.
+_STREETS = {
+    "motorway|trunk|primary|freeway|highway|arterial": (tr("Main roads"), "#b3b9c1", 11, 0.45),
+    "^(secondary|tertiary|collector)": (tr("Through roads"), "#c2c6cd", 7, 0.28),
+    "": (tr("Other streets"), "#d3d6db", 4, 0.16),
+}
 
 
 def style_routes(layer: QgsVectorLayer) -> None:
@@ -119,21 +126,33 @@ def style_customers(layer: QgsVectorLayer) -> None:
 
 
 def style_streets(layer: QgsVectorLayer) -> None:
-    """A quiet backdrop: main roads a little stronger, and names once zoomed in."""
-    names = layer.fields().names()
-    kind = next((f'lower("{name}")' for name in ("class", "highway") if name in names), "''")
-    rank = (
-        f"CASE WHEN {kind} ~ '{_MAIN_ROADS}' THEN 2 WHEN {kind} ~ '{_THROUGH_ROADS}' THEN 1 "
-        "ELSE 0 END"
-    )
-    line = driven(
-        stroke("#c9cdd3", 0.2),
-        StrokeColor=f"array('#d3d6db', '#c2c6cd', '#adb3bc')[{rank}]",
-        StrokeWidth=f"array(0.16, 0.28, 0.45)[{rank}] * clamp(1, 24000 / @map_scale, 9)",
-    )
-    layer.setRenderer(QgsSingleSymbolRenderer(lines(line)))
-    if "name" in names:
-        label(layer, '"name"', 7.5, "#6b7380", gap=0.8, from_scale=STREET_NAMES_FROM_SCALE)
+    """A quiet backdrop, with main roads a little stronger. It has no expressions: they are slow."""
+    field = next((name for name in ("class", "highway") if name in layer.fields().names()), "")
+    request = QgsFeatureRequest().setFlags(compat.NO_GEOMETRY)
+    classes = {str(row[field]) for row in layer.getFeatures(request)} if field else set()
+    categories = []
+    for pattern, (title, *look) in _STREETS.items():
+        own = sorted(name for name in classes if pattern and re.search(pattern, name.lower()))
+        if own or not pattern:  # a category with no value takes all the rest
+            categories.append(QgsRendererCategory(own or "", _street_symbol(*look), title))
+    layer.setRenderer(QgsCategorizedSymbolRenderer(field or "''", categories))
+
+
+def style_street_names(layer: QgsVectorLayer) -> None:
+    """Names alone, once zoomed in. A layer with labels is drawn anew after every edit."""
+    layer.setRenderer(QgsNullSymbolRenderer())
+    label(layer, '"name"', 7.5, "#6b7380", gap=0.8)
+    layer.setScaleBasedVisibility(True)
+    layer.setMinimumScale(STREET_NAMES_FROM_SCALE)
+
+
+def _street_symbol(colour: str, width_m: float, least_mm: float) -> QgsLineSymbol:
+    line, limits = stroke(colour, width_m), QgsMapUnitScale()
+    limits.minSizeMMEnabled, limits.minSizeMM = True, least_mm
+    limits.maxSizeMMEnabled, limits.maxSizeMM = True, 9 * least_mm
+    line.setWidthUnit(compat.render_unit("MetersInMapUnits"))
+    line.setWidthMapUnitScale(limits)
+    return lines(line)
 
 
 def _route_symbol(route: int) -> QgsLineSymbol:

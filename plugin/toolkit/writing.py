@@ -159,6 +159,8 @@ def _draft(path: Path, name: str, content: Content, monitor: Monitor) -> None:
     if path.exists():
         action = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
         options.actionOnExistingFile = action
+    if path.suffix.lower() in (".shp", ".dbf"):  # with no geometry, only the .dbf is written
+        path = path.with_suffix(".shp")
     shape = (content.fields(), content.wkb_type(), content.crs(), QgsCoordinateTransformContext())
     writer = QgsVectorFileWriter.create(str(path), *shape, options)
     try:
@@ -170,7 +172,7 @@ def _draft(path: Path, name: str, content: Content, monitor: Monitor) -> None:
         sip.delete(writer)  # this is what closes the file
     if gdal.GetLastErrorType() >= gdal.CE_Failure:
         raise OSError(gdal.GetLastErrorMsg())
-    _check_whole(path, name, len(content.frame))
+    _check_whole(path.parent if path.suffix == ".shp" else path, name, len(content.frame))
 
 
 def _check_whole(path: Path, name: str, rows: int) -> None:

@@ -132,6 +132,7 @@ def _show(files: dict[str, str], project: QgsProject, loaded: QgsVectorLayer) ->
             style(layer)
             layer.setLabelsEnabled(False)  # a plan's own layers will have them
         node.setItemVisibilityChecked(style is not None)
+        node.setExpanded(False)
     if was_empty:
         crs = QgsCoordinateReferenceSystem(TOWN_CRS)
         project.setCrs(crs)

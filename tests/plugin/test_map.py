@@ -55,10 +55,10 @@ def test_each_day_is_a_group_and_one_shows_at_a_time(plan_map, project):
     even, odd = plan_map.group.findGroups()
     assert (even.name(), odd.name()) == ("Even days", "Odd days")
     assert [node.name() for node in even.children()] == [
-        *("Unserved", "Depots", "Stops", "Routes", "Legs", "Street map")
+        *("Unserved", "Depots", "Stops", "Routes", "Legs", "Street names", "Street map")
     ]
     assert [plan_map.layer(day, "routes").featureCount() for day in plan_map.days] == [2, 1]
-    assert project.count() == 12
+    assert project.count() == 14
     odd.setItemVisibilityChecked(True)
     assert not even.isVisible()
 
@@ -74,6 +74,10 @@ def test_eight_routes_along_one_street_can_all_be_seen(project, tmp_path):
     shops = [(point(3.9, 0), f"c{number}", "", 30, "even") for number in range(8)]
     routes = show(project, tmp_path / "plan.gpkg", shops).layer("even", "routes")
     assert min(pixels([routes], route_colour(number)) for number in range(1, 9)) > 40
+
+
+def test_streets_are_drawn_beneath(plan_map):
+    assert pixels([plan_map.layer("even", "street_map")], "#d3d6db") > 1000
 
 
 def test_one_route_can_be_shown_alone(plan_map):

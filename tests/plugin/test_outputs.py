@@ -68,7 +68,7 @@ def test_a_plan_reads_the_same_with_and_without_qgis(tmp_path):
         read(tmp_path / "plan.gpkg") for read in (plan_files.read_plan, planning.read_plan)
     )
     assert inside.totals == outside.totals
-    pd.testing.assert_frame_equal(inside.stops, outside.stops, check_dtype=False)
+    pd.testing.assert_frame_equal(inside.legs, outside.legs, check_dtype=False)
 
 
 def test_a_fault_while_merging_leaves_every_layer_as_it_was(tmp_path, monkeypatch):

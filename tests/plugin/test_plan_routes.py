@@ -2,7 +2,6 @@
 
 import datetime
 
-import processing
 import pytest
 from qgis.core import (
     QgsApplication,
@@ -121,6 +120,8 @@ def test_qt_times_and_nulls_are_read():
 @pytest.mark.parametrize("crs", ["EPSG:32633", "PROJ:+proj=utm +zone=33 +datum=WGS84 +units=us-ft"])
 def test_any_crs_gives_the_same_figures(crs, project):
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    import processing
+
     target = {"TARGET_CRS": QgsCoordinateReferenceSystem(crs), "OUTPUT": "memory:"}
     moved = processing.run("native:reprojectlayer", {"INPUT": grid_job()["STREETS"], **target})
     assert plan(STREETS=moved["OUTPUT"])["KM"] == pytest.approx(plan()["KM"], abs=0.002)
