@@ -98,7 +98,8 @@ def spread(points: Points, gap: float, rounds: int = 60) -> Points:
         overlap = np.maximum(gap - distance, 0)
         if overlap.max(initial=0) < 0.02 * gap:
             break
-        moved += 0.4 * (apart * (overlap / np.maximum(distance, 1e-9))[..., None]).sum(axis=1)
+        push = 0.4 * (apart * (overlap / np.maximum(distance, 1e-9))[..., None]).sum(axis=1)
+        moved += push / np.maximum(1, np.hypot(*push.T) / (0.2 * gap))[:, None]
     return moved
 
 
@@ -191,7 +192,8 @@ class SvgMap(Frame):
         for x, y in self.to_page(shapely.get_coordinates(list(points))):
             self._parts.append(
                 f'<g transform="translate({x:.1f} {y:.1f})scale({size / 20:.2f})"><rect x="-10" '
-                f'y="-10" width="20" height="20" rx="3" fill="{INK}" stroke="#fff" stroke-width="2"/>'
+                f'y="-10" width="20" height="20" rx="3" fill="{INK}" stroke="#fff" '
+                'stroke-width="2"/>'
                 '<path d="M0-7L4.3 6.2-7-2H7L-4.3 6.2z" fill="#fff"/></g>'
             )
 
@@ -205,8 +207,9 @@ class SvgMap(Frame):
                 f'<text x="12" y="{self.height - 12}" font-size="10" fill="{INK}">{words}</text>'
             )
         return Markup(
-            f'<svg viewBox="0 0 {self.width} {self.height}" role="img" aria-label="{escape(label)}" '
-            f'stroke-linecap="round" stroke-linejoin="round">{"".join(self._parts)}{bar}</svg>'
+            f'<svg viewBox="0 0 {self.width} {self.height}" role="img" stroke-linecap="round" '
+            f'stroke-linejoin="round" aria-label="{escape(label)}">'
+            f"{''.join(self._parts)}{bar}</svg>"
         )
 
     def _on_page(self, shapes: Iterable[Any]) -> Any:

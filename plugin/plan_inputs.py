@@ -24,7 +24,11 @@ class Routes(Table):
     def read(self, run: Run) -> Any:
         chosen = reading.Chosen(run, self.name, self.label)
         file, layer = chosen.file, chosen.layer
-        if not file or file.suffix.lower() != ".gpkg" or INFO_LAYER not in reading.layer_names(file):
+        if (
+            not file
+            or file.suffix.lower() != ".gpkg"
+            or INFO_LAYER not in reading.layer_names(file)
+        ):
             return chosen.source()
         on_map = layer.customProperty(RESULT) if layer is not None else None
         is_whole = on_map or chosen.layer_name in (None, "routes", "legs")
@@ -48,7 +52,9 @@ def _with_edits(file: Any, layer: Any, edited: Any) -> Any:
 ASSIGNMENT = Routes(
     "ASSIGNMENT",
     tr("Routes to evaluate"),
-    tr("A table of day, route, seq and customer; or a plan's Stops, which stands for all its days."),
+    tr(
+        "A table of day, route, seq and customer; or a plan's Stops, which stands for all its days."
+    ),
     required=True,
 )
 RESTART = advanced(

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from ...algorithms.solution import Route
 from ..assignment import Dropped
 from ..job import Job
+from ..plan_rows import records
+from ..result import Plan
 from .roster import Roster, Visit, visits_of
 
 
@@ -33,6 +35,13 @@ def list_changes(
         detail = f"{customer} is no longer in the job, and is off route {route}."
         changes.append(Change(day, "cancelled", customer, "", number, 0, detail))
     return sorted(changes, key=lambda own: (*job.days, own.day).index(own.day))
+
+
+def changes_in(plan: Plan) -> list[Change]:
+    """How a plan differed from the one that it was started from, if it had one."""
+    table = plan.extra_layers.get("changes")
+    rows = [] if table is None else records(table)
+    return [Change._make(row[name] for name in Change._fields) for row in rows]
 
 
 def tally(changes: Sequence[Change]) -> str:

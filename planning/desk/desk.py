@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,12 +12,13 @@ from ...monitor import Monitor
 from ..assignment import read_assignment
 from ..job import Job
 from ..options import Search
+from ..plan_rows import records
 from ..result import Plan
 from . import edits
 from .changes import Change, list_changes
 from .optimising import optimise
 from .places import Place, best_places
-from .roster import UNSERVED, Pick, Roster
+from .roster import UNSERVED, Pick, Roster, routes_of
 from .saving import read_lost
 from .telling import Teller
 from .views import Stop
@@ -28,21 +30,20 @@ class Spare(NamedTuple):
     """A kind of vehicle of which some stand idle. With no vehicles table there is no count."""
 
     vehicle: str
-    count: int | None
+    idle: int | None
 
 
 class Desk:
     """One plan of one job. Days are labels, and stops are those of `views`.
 
-    `rows` always tells the roster as it stands. `is_stale` says that the plan was made from other
-    inputs than the job's: its rows then show it under the new ones.
+    `rows` always tells the roster as it stands, under the job's inputs: these need not be the
+    ones that the plan was made from.
     """
 
     def __init__(self, job: Job, plan: Plan) -> None:
         self.job = job
-        self.is_stale = plan.info.get("fingerprint") != job.fingerprint
         given = read_assignment(job, plan, lenient=True)
-        self.dropped = given.dropped
+        self._dropped, self._truckless = given.dropped, given.lost
         self.roster = replace(Roster.of(given), lost=read_lost(job, plan.info))
         self._customers = {own.id: index for index, own in enumerate(job.customers)}
         self._teller = Teller(job)
@@ -57,6 +58,22 @@ class Desk:
     @property
     def can_redo(self) -> bool:
         return bool(self._future)
+
+    def tells(self, plan: Plan) -> bool:
+        """Whether a saved plan says what `rows` does: its inputs and stops have not changed."""
+        fields = ("day", "route", "seq", "customer", "serve", "vehicle", "driver", "trip", "locked")
+        saved = Counter(tuple(row[name] for name in fields) for row in records(plan.stops))
+        stops = (row for route in self.rows.routes.values() for row in route["stops"])
+        own = Counter(tuple(row[name] for name in fields) for row in stops)
+        same_inputs = plan.info.get("fingerprint") == self.job.fingerprint
+        return (
+            same_inputs and saved == own and len(plan.legs) == own.total() + len(self.rows.routes)
+        )
+
+    def cancelled(self) -> list[Change]:
+        """What the plan had that the job no longer has: customers, and kinds of vehicle."""
+        before = self.roster.with_routes(routes_of(self._truckless))
+        return list_changes(self.job, before, self.roster, self._dropped)
 
     def adopt(self, roster: Roster) -> None:
         """Make a roster the current one, as a step that can be undone."""

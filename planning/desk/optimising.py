@@ -7,6 +7,7 @@ from dataclasses import replace
 from ...algorithms.days import split_days
 from ...algorithms.objective import rates
 from ...algorithms.problem import Driver, Keep, Problem
+from ...algorithms.repair import repair
 from ...algorithms.run import Result
 from ...algorithms.solution import Solution
 from ...monitor import Monitor
@@ -33,13 +34,13 @@ def optimise(
     if budget.solver != "auto" and not (keep.locked or keep.frozen or max_moved is not None):
         problem = job.problem  # the other solvers can start from a plan, but keep nothing of it
     if day is None:
-        result = run_solver(_capped(problem, max_moved), budget, monitor, start)
+        result = _search(problem, start, budget, monitor, max_moved)
         return roster.with_solution(result.solution), result
     part = next((part for part in split_days(problem) if day in part.days), None)
     if part is None:
         return roster, None
     own = part.problem if len(part.days) == 1 else _only(part.problem, roster, day)
-    result = run_solver(_capped(own, max_moved), budget, monitor, part.narrow(start))
+    result = _search(own, part.narrow(start), budget, monitor, max_moved)
     stays = [r for r in start.routes if r.day != day or roster.is_locked(r)]
     taken = {route.driver for route in stays if route.day == day}
     found = part.widen(result.solution).routes
@@ -75,8 +76,25 @@ def _keep(problem: Problem, roster: Roster) -> Keep:
     return Keep(drivers, locked, _frozen(roster), None, MOVE_MIN * per_minute)
 
 
-def _capped(problem: Problem, max_moved: int | None) -> Problem:
-    return replace(problem, keep=problem.keep and replace(problem.keep, max_moved=max_moved))
+def _search(
+    problem: Problem, start: Solution, budget: Search, monitor: Monitor, max_moved: int | None
+) -> Result:
+    """A solver's cap counts only the visits that move. Ours also counts those pushed out."""
+    if max_moved is None or problem.keep is None:
+        return run_solver(problem, budget, monitor, start)
+    keep = replace(problem.keep, max_moved=max_moved)
+    capped = replace(problem, keep=keep)
+    staying = {visit for route in repair(capped, start).routes for visit in visits_of(route)}
+    staying &= keep.drivers.keys()
+    if max_moved:
+        result = run_solver(capped, budget, monitor, start)
+        moved, unserved = result.evaluation.moved, result.evaluation.unserved
+        if len(moved) + len(staying.intersection(unserved)) <= max_moved:
+            return result
+        staying -= set(moved)
+        budget = replace(budget, seconds=budget.seconds and budget.seconds / 2)
+    pinned = replace(problem, keep=replace(keep, locked=keep.locked | staying))
+    return run_solver(pinned, budget, monitor, start)
 
 
 def _only(problem: Problem, roster: Roster, day: int) -> Problem:

@@ -11,7 +11,6 @@ from typing import Any
 
 import pandas as pd
 
-from ...algorithms.solution import Route
 from ...errors import InputError
 from ...monitor import Monitor
 from ..assignment import Listing, assign, read_listing
@@ -27,7 +26,7 @@ from ..tables.table import listed
 from .changes import Change, list_changes, tally
 from .edits import lose_trucks
 from .optimising import held, optimise
-from .roster import Key, Roster, visits_of
+from .roster import Key, Roster, routes_of, visits_of
 from .saving import lost_info, read_lost
 
 RouteNames = str | int | Sequence[str | int] | None
@@ -81,14 +80,12 @@ def replan(
     after, result = optimise(job, start, budget, monitor.part(0.25, 0.95), restart.max_moved)
 
     drawing = (finishing if monitor.cancelled() else monitor).part(0.95, 1, "Drawing routes")
-    found = result and Found(result)
+    found = Found(result) if result else None
     plan = build_plan(held(job, after), after.solution, drawing, after.assignment, found)
     plan.job = job
     plan.sources += tuple(paths_of(restart.start))
     plan.info |= lost_info(job, after)
-    # A route whose kind of vehicle is gone still has customers to account for.
-    gone = {(own.day, own.number): Route(own.day, 0, 0, own.stops) for own in listing.lost}
-    changes = list_changes(job, given.with_routes(gone), after, listing.dropped)
+    changes = list_changes(job, given.with_routes(routes_of(listing.lost)), after, listing.dropped)
     _record(plan, changes, monitor)
     _warn_of_locks(job, given.locked | listing.locked, after, monitor)
     return plan
@@ -128,7 +125,7 @@ def _named(option: str, names: RouteNames, listing: Listing, days: Sequence[str]
     """The routes that some names stand for. A bare number or day is every route that has it."""
     if names is None:
         return set()
-    written = str(names) if isinstance(names, str | numbers.Real) else ",".join(map(str, names))
+    written = ",".join(map(str, names)) if isinstance(names, list | tuple | set) else str(names)
     known, keys = _keys(listing), set()
     for name in filter(None, map(str.strip, re.split("[,;]", written))):
         day, _, number = map(str.strip, name.rpartition(":"))

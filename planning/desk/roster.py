@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...algorithms.problem import Driver, Problem
 from ...algorithms.solution import RELOAD, Route, Solution
-from ..assignment import Assignment
+from ..assignment import Assignment, Listed
 
 Key = tuple[int, int]  # a day and a route's number
 Visit = tuple[int, int]  # a day and a customer
@@ -95,6 +95,11 @@ class Roster:
             stops = (stop for at, stop in enumerate(route.stops) if at not in gone)
             routes[day, number] = with_stops(route, stops)
         return routes
+
+
+def routes_of(truckless: Iterable[Listed]) -> dict[Key, Route]:
+    """Routes whose kind of vehicle is gone, and whose customers must still be accounted for."""
+    return {(own.day, own.number): Route(own.day, 0, 0, own.stops) for own in truckless}
 
 
 def visits_of(route: Route) -> Iterator[Visit]:

@@ -45,8 +45,12 @@ class RouteView:
     row: Row
     stops: tuple[Stop, ...]
     spans: tuple[Span, ...]
-    load_share: float
+    heaviest: float  # the most that is on board at any time
     time_share: float
+
+    @property
+    def load_share(self) -> float:
+        return self.heaviest / self.row["capacity"] if self.row["capacity"] else 0.0
 
     @property
     def locked(self) -> bool:
@@ -107,13 +111,12 @@ def _route(layers: RouteLayers, limit_min: float) -> RouteView:
         row=row,
         stops=tuple(stops),
         spans=tuple(span for own in spans.values() for span in own),
-        load_share=heaviest(layers["stops"]) / row["capacity"] if row["capacity"] else 0.0,
+        heaviest=_heaviest(layers["stops"]),
         time_share=row["total_min"] / limit_min if limit_min > 0 else 0.0,
     )
 
 
-def heaviest(stops: list[Row]) -> float:
-    """The most that is on board at any time."""
+def _heaviest(stops: list[Row]) -> float:
     loads = (max(own["load"], own["load"] + own["demand"] - own["pickup"]) for own in stops)
     return round(max(loads), 6)
 

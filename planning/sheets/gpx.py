@@ -24,7 +24,7 @@ def gpx(sheet: Sheet) -> str:
             '<?xml version="1.0" encoding="UTF-8"?>',
             '<gpx version="1.1" creator="Milkrun" xmlns="http://www.topografix.com/GPX/1/1">',
             f"<metadata>{name}</metadata>",
-            *(_point("wpt", *place) for place in (*dict.fromkeys(depots), *stops)),
+            *(_point("wpt", *place) for place in (*depots, *stops)),
             f"<rte>{name}",
             *(_point("rtept", *place) for place in (*visits, *depots[-1:])),
             f"</rte>\n<trk>{name}<trkseg>",

@@ -78,4 +78,4 @@ class Maps:
 def _fitting(bounds: Bounds) -> tuple[int, int]:
     """A size in pixels that leaves the discs readable on a phone."""
     west, south, east, north = bounds
-    return (560, 480) if north - south > 0.7 * (east - west) else (560, 380)
+    return (480, 420) if north - south > 0.7 * (east - west) else (480, 340)

@@ -38,7 +38,7 @@ li label{flex:1;align-items:center;min-width:0}.grow{flex:1;min-width:0}
 body{padding:10px;font-size:16px}.facts{grid-template-columns:repeat(3,1fr)}
 .maps{display:block}.maps svg+svg{width:45%;margin:6px auto}
 .stops thead{display:none}.stops td{border:0;padding:0}
-.stops tr{display:grid;grid-template-columns:2.2em 3.1em 1fr 1.6em;gap:0 .3em;padding:.5em .3em;
+.stops tr{display:grid;grid-template-columns:2.1em 3.4em 1fr 1.6em;gap:0 .3em;padding:.5em .3em;
 border-bottom:1px solid #d8dce1}.stops td:first-child,.stops td:last-child{width:auto}
 .stops td[data-label]{grid-column:3;text-align:left}.stops td:empty:not(:first-child){display:none}
 .stops td:nth-child(-n+2){grid-row:1/5}.stops td:last-child{grid-area:1/4/5}
@@ -47,8 +47,8 @@ border-bottom:1px solid #d8dce1}.stops td:first-child,.stops td:last-child{width
 input{width:1.5em;height:1.5em}li{padding:.35em 0}.wide{overflow-x:auto}}
 @page{margin:12mm}
 @media print{body{padding:0;font-size:9pt;max-width:none}nav,.go{display:none}
-td,th{padding:.12em .5em}.maps svg{max-width:118mm}#directions+div{font-size:8pt}
-#loading{break-before:page}.disc{line-height:1.6;min-width:1.6em}li{padding:.05em 0}}
+td,th{padding:.12em .5em}.maps svg{max-width:110mm}#directions+div{font-size:8pt}
+.disc{line-height:1.6;min-width:1.6em}li{padding:.05em 0}}
 """
 
 

@@ -77,7 +77,7 @@ class Sheet:
     calls: list[Call]
     loads: list[Load]
     legs: list[Leg]
-    depots: list[Row]  # where it starts and ends
+    depots: list[Row]  # where it starts, and where it ends if that is another
     layers: RouteLayers
 
     @property
@@ -129,7 +129,9 @@ def _day_stems(days: list[str]) -> dict[str, str]:
 
 def _sheet(stem: str, layers: RouteLayers, depots: dict[str, Row]) -> Sheet:
     route = layers["routes"][0]
-    ends = [depots[own] for own in (route["depot"], route["end_depot"]) if own in depots]
+    ends = [
+        depots[own] for own in dict.fromkeys((route["depot"], route["end_depot"])) if own in depots
+    ]
     names = {own: depot["name"] or own for own, depot in depots.items()}
     calls = list(_calls(layers, names))
     facts = [
@@ -224,7 +226,7 @@ def _legs(layers: RouteLayers, depots: dict[str, str]) -> Iterator[Leg]:
         seq = leg["seq"]
         yield Leg(
             seq if seq in stops else None,
-            stops.get(seq) or depots.get(leg["to_id"], leg["to_id"]),
+            stops.get(seq) or depots.get(leg["to_id"], ""),
             f"{leg['km']:.1f} km, {max(1, round(leg['drive_min']))} min",
-            directions(steps.get(seq, []), depots.get(leg["via"], leg["via"])),
+            directions(steps.get(seq, []), depots.get(leg["via"], "")),
         )

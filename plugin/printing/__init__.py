@@ -1,0 +1,1 @@
+"""A route sheet as a QGIS layout, and so as a PDF."""
