@@ -9,17 +9,15 @@ the Malta case's demands, hours and days at the first points of porto_points.csv
 from __future__ import annotations
 
 import argparse
-import os
-import resource
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
+from roads import timed
 
 from milkrun.planning import read_plan
 
@@ -85,23 +83,10 @@ def porto_case(data: Path, folder: Path, count: int, one_day: bool) -> Path:
 
 def run(case: Case, seconds: float, out: Path) -> tuple[float, float]:
     """The command's wall seconds and peak megabytes."""
-
-    def cap() -> None:
-        resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
-
     out.unlink(missing_ok=True)
-    words = [MILKRUN, "plan", *case.arguments, "--seconds", seconds, "--threads", 2, "--out", out]
-    start = time.perf_counter()
-    with tempfile.TemporaryFile() as log:
-        child = subprocess.Popen(
-            [*map(str, words)], stdout=log, stderr=log, preexec_fn=cap if case.capped else None
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-        if child.returncode:
-            log.seek(0)
-            sys.exit(log.read().decode(errors="replace"))
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    cap = ["prlimit", f"--as={CAP_BYTES}"] if case.capped else []
+    search = ["--seconds", seconds, "--threads", 2]
+    return timed(*cap, MILKRUN, "plan", *case.arguments, *search, "--out", out)
 
 
 def audit(case: Case, out: Path, shared: Path) -> str:

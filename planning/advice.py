@@ -23,7 +23,7 @@ def _on_objective(case: Case, inputs: Inputs) -> Iterator[str]:
     objective, customers = inputs.objective, case.customers
     under = f'under the objective "{objective}"'
     costs = [
-        f"the vehicles' {name}"
+        name
         for name in ("fixed_cost", "km_cost", "hour_cost")
         if any(getattr(vehicle, name) for vehicle in case.vehicles)
     ] + ["the depots' fixed_cost"] * any(depot.fixed_cost for depot in case.depots)
@@ -74,8 +74,7 @@ def _on_limits(case: Case, inputs: Inputs) -> Iterator[str]:
     if idle := [depot.id for index, depot in enumerate(case.depots) if index not in used]:
         yield f"Depots {listed(idle)} play no part: no vehicle starts or ends there."
     for vehicle in vehicles:
-        start = max(vehicle.shift[0], case.depots[vehicle.depot].hours[0])
-        end = min(vehicle.shift[1], case.depots[vehicle.end_depot].hours[1])
+        start, end = vehicle.hours(case.depots)
         if end <= start:
             yield (
                 f'Vehicle "{vehicle.id}" cannot be used: it may start at {clock_text(start, True)} '

@@ -154,6 +154,9 @@ class _Reader:
     def _stop(self, row: Row) -> int | None:
         """A customer, or a call at a depot."""
         found = self._places.find(row.id)
+        is_customer = found is not None and self._places.ids[found] == row.id
+        if not is_customer and row.id in self._depots.ids:
+            return RELOAD
         if found is None and self._depots.find(row.id) is not None:
             return RELOAD
         if found is None and not (self._lenient and row.id):

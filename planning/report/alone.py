@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...algorithms.route_report import RouteReport
 from ...algorithms.timetable import Fault
 from ..job import Job
+from ..tables.positions import is_swapped
 from ..units import TICKS_PER_MIN
 from .words import clock, figure, route_fault
 
@@ -62,7 +63,9 @@ def _explain(job: Job, customer: int, report: RouteReport, fault: Fault) -> Reas
         return Reason(
             "no road",
             why or f"There is no way from {job.depots[vehicle.depot].id} to it and back.",
-            "Check its coordinates, and the streets or matrix rows that lead to it.",
+            "Its longitude and latitude look swapped. Exchange them."
+            if _looks_swapped(job, customer, vehicle.depot)
+            else "Check its coordinates, and the streets or matrix rows that lead to it.",
         )
     if rule in ("capacity", "volume"):
         scale = job.scales.load if rule == "capacity" else job.scales.volume
@@ -103,3 +106,8 @@ def _explain(job: Job, customer: int, report: RouteReport, fault: Fault) -> Reas
         f"Even for it alone, {vehicle.id} fails: {route_fault(job, report.route, fault)}.",
         "Lengthen the depot's hours, the shift or the break's hours, or move its window earlier.",
     )
+
+
+def _looks_swapped(job: Job, customer: int, depot: int) -> bool:
+    xy = job.case.positions.xy
+    return is_swapped(xy[customer], xy[job.problem.depot_place(depot)])

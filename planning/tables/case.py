@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...errors import InputError
 from ..limits import MAX_DEPOTS, MAX_PRODUCTS, MAX_STOPS
@@ -14,11 +13,9 @@ from .customers import read_customers
 from .days import working_days
 from .fleet import Period, read_depots, read_products, read_traffic, read_vehicles
 from .loads import products_named
-from .positions import Positions, read_positions
-from .records import ALL_DAY, Customer, Depot, Product, Vehicle
+from .positions import Positions, is_swapped, read_positions
+from .records import ALL_DAY, Customer, Depot, Product, Span, Vehicle
 from .table import Reading, Table
-
-_SAME_REGION_DEG = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,21 +52,20 @@ def read_case(inputs: Inputs, reading: Reading) -> Case:
     depot_table = open_limited(reading, "depots", inputs.depots, MAX_DEPOTS, known)
     depots = read_depots(depot_table, products) if depot_table else []
 
+    vehicle_table = open_limited(reading, "vehicles", inputs.vehicles, MAX_STOPS)
+    vehicles = read_vehicles(vehicle_table, depots, inputs.capacity) if vehicle_table else []
+
     customers: list[Customer] = []
     days: tuple[str, ...] = ()
     if customer_table:
-        opens, closes = zip(*([depot.hours for depot in depots] or [ALL_DAY]), strict=True)
-        hours = min(opens), max(closes)
+        hours = _working_hours(depots, vehicles)
         customers, days = read_customers(customer_table, products, _days(inputs, reading), hours)
     places = [table for table in (customer_table, depot_table) if table]
     located = inputs.matrix is None or inputs.roads is not None
     positions = joint_positions(places, inputs.roads is not None, located)
 
-    vehicle_table = open_limited(reading, "vehicles", inputs.vehicles, MAX_STOPS)
     if inputs.vehicles is None:
         vehicles = _trucks_as_needed(inputs.capacity, depots, len(customers), reading)
-    else:
-        vehicles = read_vehicles(vehicle_table, depots, inputs.capacity) if vehicle_table else []
     traffic_table = open_limited(reading, "traffic", inputs.traffic, 288)
     traffic = read_traffic(traffic_table) if traffic_table else []
     _check_units([table for table in (*places, vehicle_table, product_table) if table], reading)
@@ -90,7 +86,7 @@ def joint_positions(tables: list[Table], needs_earth: bool, required: bool = Tru
             table.reading.error(
                 f"{first.title} and {table.name}: only one of them has a CRS. State the other's."
             )
-        elif own.on_earth and _is_near(middle[::-1], first_middle) > _is_near(middle, first_middle):
+        elif own.on_earth and is_swapped(middle, first_middle):
             table.reading.error(
                 f"{first.title} and {table.name}: longitude and latitude are swapped in one of "
                 f"them. They lie around ({first_middle[0]:.2f}, {first_middle[1]:.2f}) and "
@@ -98,10 +94,6 @@ def joint_positions(tables: list[Table], needs_earth: bool, required: bool = Tru
             )
     xy = np.concatenate([np.empty((0, 2)), *(own.xy for own in found)])
     return Positions(xy, all(own.on_earth for own in found))
-
-
-def _is_near(one: NDArray[np.float64], other: NDArray[np.float64]) -> bool:
-    return bool(np.abs(one - other).max() < _SAME_REGION_DEG)
 
 
 def open_limited(
@@ -116,6 +108,13 @@ def open_limited(
         )
         return None
     return table
+
+
+def _working_hours(depots: list[Depot], vehicles: list[Vehicle]) -> Span:
+    """From the first moment that any vehicle may start to the last that any may end."""
+    spans = [own.hours(depots) for own in vehicles if depots] or [own.hours for own in depots]
+    opens, closes = zip(*spans or [ALL_DAY], strict=True)
+    return min(opens), max(closes)
 
 
 def _days(inputs: Inputs, reading: Reading) -> tuple[str, ...]:

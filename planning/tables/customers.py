@@ -24,7 +24,7 @@ _EVERY_DAY: Choices = (frozenset({DAILY}),)
 def read_customers(
     table: Table, products: Sequence[Product], declared: Sequence[str], hours: Span
 ) -> tuple[list[Customer], tuple[str, ...]]:
-    """The customers and the days. `hours` runs from the first depot opening to the last closing."""
+    """The customers and the days. `hours` are those in which any vehicle works."""
     table.require()
     table.assign_ids()
     days, choices = _days(table, declared)
@@ -113,7 +113,7 @@ def _windows(row: Row, hours: Span) -> tuple[Span, ...]:
     written = listed_windows or pairs
     if not written:
         return (ALL_DAY,)
-    # A window comes round every day. Those that the depots' hours reach are the ones that count.
+    # A window comes round every day. Those that the working hours reach are the ones that count.
     shifts = (-DAY_S, 0, DAY_S) if hours[1] < math.inf else (0,)
     recurring = [
         (max(0, opens + shift), closes + shift)

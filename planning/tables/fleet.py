@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..limits import MAX_VEHICLES
+from ..limits import MAX_NUMBER, MAX_VEHICLES
 from . import values
 from .loads import by_product, load_and_volume, skills
 from .lookup import Lookup, listed
@@ -87,6 +87,9 @@ def _vehicle(row: Row, depots: Sequence[Depot], lookup: Lookup, capacity: float)
     if break_window and not row.has("break_min"):
         row.fault("break_min", "is empty, though the break has hours. Give its length.")
     working = (max(shift[0], hours[0]), min(shift[1], hours[1]))
+    hour_cost = row.amount("hour_cost") + 60 * row.amount("minute_cost")
+    if hour_cost > MAX_NUMBER:
+        row.fault("minute_cost", "is too large. Use a larger unit of money.")
     return Vehicle(
         id=row.id,
         depot=depot,
@@ -96,7 +99,7 @@ def _vehicle(row: Row, depots: Sequence[Depot], lookup: Lookup, capacity: float)
         volume=volume,
         fixed_cost=row.amount("fixed_cost"),
         km_cost=row.amount("km_cost"),
-        hour_cost=row.amount("hour_cost") + 60 * row.amount("minute_cost"),
+        hour_cost=hour_cost,
         speed=_factor(row, "speed"),
         shift=shift,
         max_min=_limit_min(row, "max_min"),

@@ -84,10 +84,34 @@ def xlsx_sheets(path: Path) -> dict[str, Grid]:
 
 
 def _xlsx_rows(values: Any, formulas: Any) -> Iterator[tuple[int, Sequence[Any]]]:
+    from openpyxl.utils import column_index_from_string as column_of
+
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # some writers record a wrong size
-    for row, (cells, typed) in enumerate(zip(values.rows, formulas.values, strict=True), 1):
-        yield row, [_xlsx_value(cell, formula) for cell, formula in zip(cells, typed, strict=True)]
+    with values._get_source() as xml:  # openpyxl tells of merged cells only in its slow mode
+        merged = re.findall(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', xml.read())
+    spans = {(int(top), column_of(left.decode()) - 1): int(end) for left, top, end in merged}
+    rows = (
+        (row, [_xlsx_value(cell, formula) for cell, formula in zip(cells, typed, strict=True)])
+        for row, (cells, typed) in enumerate(zip(values.rows, formulas.values, strict=True), 1)
+    )
+    return _filled_down(rows, spans)
+
+
+def _filled_down(
+    rows: Iterator[tuple[int, list[Any]]], spans: dict[tuple[int, int], int]
+) -> Iterator[tuple[int, Sequence[Any]]]:
+    """A merged cell holds for all its rows. `spans` has the last row of each (row, column)."""
+    carried: dict[int, tuple[int, Any]] = {}
+    for row, cells in rows:
+        if any(cell not in (None, "") for cell in cells):
+            for column, (last, value) in carried.items():
+                if row <= last:
+                    cells = cells + [None] * (column + 1 - len(cells))
+                    cells[column] = value
+        if spans:
+            carried |= {at: (spans[row, at], c) for at, c in enumerate(cells) if (row, at) in spans}
+        yield row, cells
 
 
 def _xlsx_value(cell: Any, formula: Any) -> Any:
@@ -105,10 +129,15 @@ def ods_sheets(path: Path) -> dict[str, Grid]:
     from odf.table import Table
 
     sheets = load(io.BytesIO(path.read_bytes())).spreadsheet.getElementsByType(Table)
-    return {sheet.getAttribute("name"): limited(_ods_rows(sheet)) for sheet in sheets}
+    grids = {}
+    for sheet in sheets:
+        spans: dict[tuple[int, int], int] = {}
+        grids[sheet.getAttribute("name")] = limited(_filled_down(_ods_rows(sheet, spans), spans))
+    return grids
 
 
-def _ods_rows(sheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
+def _ods_rows(sheet: Any, spans: dict[tuple[int, int], int]) -> Iterator[tuple[int, list[Any]]]:
+    """The rows of a sheet. Its merged cells go into `spans` as they are met."""
     from odf.table import TableRow
 
     number = 1
@@ -116,6 +145,8 @@ def _ods_rows(sheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
         cells: list[Any] = []
         for cell in row.childNodes:
             if getattr(cell, "qname", ("", ""))[1].endswith("table-cell"):
+                if height := cell.attributes.get((_ODF_TABLE, "number-rows-spanned")):
+                    spans[number, len(cells)] = number + int(height) - 1
                 repeats = int(cell.attributes.get((_ODF_TABLE, "number-columns-repeated"), 1))
                 cells += [_ods_value(cell)] * min(repeats, MAX_COLUMNS - len(cells))
         while cells and cells[-1] in (None, ""):

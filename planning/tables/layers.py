@@ -81,6 +81,8 @@ def read_layer(
     kinds = layer_kinds(path)
     lines = [name for name, kind in kinds.items() if re.search("Line|Curve", kind or "")]
     name = choose_layer(list(kinds), lines if table == "roads" else [], layer, table, path)
+    if path.is_dir() and (path / f"{name}.shp").is_file():
+        return read_layer(path / f"{name}.shp", None, table, stated_encoding, most_rows)
     options: dict[str, Any] = {}
     if path.suffix.lower() == ".shp":
         _check_whole(path)

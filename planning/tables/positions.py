@@ -20,6 +20,7 @@ from .schema import KM_PER_UNIT
 from .table import Table
 
 WGS84 = "EPSG:4326"
+_SAME_REGION_DEG = 2.0
 _NOWHERE = (math.nan, math.nan)
 _PLANE_UNITS = {"m": "m", "metres": "m", "meters": "m", "km": "km", "mi": "mi", "ft": "ft"}
 _AREA_MARGIN_DEG = 20  # how far past its stated area a projection is still believable
@@ -55,6 +56,11 @@ def read_positions(table: Table, needs_earth: bool, required: bool = True) -> Po
     except InputError as error:
         table.reading.error(f"{table.title}: {error}")
     return nowhere
+
+
+def is_swapped(place: NDArray[np.float64], other: NDArray[np.float64]) -> bool:
+    """Whether a place is near another only with its longitude and latitude exchanged."""
+    return bool(np.abs(place[::-1] - other).max() < _SAME_REGION_DEG < np.abs(place - other).max())
 
 
 def _wkt(cell: Any) -> Any:

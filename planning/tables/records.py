@@ -79,3 +79,8 @@ class Vehicle:
     skills: frozenset[str] = field(default_factory=frozenset)
     weight_t: float | None = None
     height_m: float | None = None
+
+    def hours(self, depots: list[Depot]) -> Span:
+        """Its shift, as far as its depots are open."""
+        opens, closes = depots[self.depot].hours[0], depots[self.end_depot].hours[1]
+        return max(self.shift[0], opens), min(self.shift[1], closes)

@@ -162,8 +162,12 @@ class Table:
 
     def _drop_furniture(self, header: Sequence[Any]) -> None:
         """Leave out a row of units, totals, and headings repeated on each page of a report."""
-        dropped = [row for row in self.rows if list(row.cells) == list(header)]
-        if self.rows and self.headings.take_units(self.rows[0].cells):
+        dropped = [r for r in self.rows if r.shape is None and list(r.cells) == list(header)]
+        if (
+            self.rows
+            and self.rows[0].shape is None
+            and self.headings.take_units(self.rows[0].cells)
+        ):
             dropped.append(self.rows[0])
         dropped += total_rows([row for row in self.rows if row not in dropped])
         if dropped:

@@ -28,7 +28,7 @@ def total_rows(rows: list[Row]) -> list[Row]:
         found += [r for r in data if not r.is_located() and _label(r.cells).startswith(begins)]
     if len(data) > 2 and (last := data[-1]) not in found and not any(map(last.has, _LABELS)):
         others = data[:-1]
-        named = any(map(others[0].has, _LABELS)) or not last.is_located()
+        named = last.shape is None and (any(map(others[0].has, _LABELS)) or not last.is_located())
         if named and _sums_up(last, others, filter(last.has, last.table.columns)):
             found.append(last)
     return found

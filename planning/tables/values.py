@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import numbers
 import re
@@ -54,7 +55,11 @@ def text(value: Any) -> str:
         return ""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    written = str(value)
+    return _trimmed(str(value))
+
+
+@functools.lru_cache(4096)
+def _trimmed(written: str) -> str:
     if not written.isascii() or not written.isprintable():
         written = unicodedata.normalize("NFC", written.translate(_INVISIBLE))
     written = " ".join(written.split())

@@ -63,6 +63,24 @@ def test_a_customer_300_km_away_is_unserved_and_the_rest_are_planned(folder, cap
     assert (len(saved.stops), "300" in saved.unserved["detail"][0]) == (2, True)
 
 
+def test_a_given_route_through_a_place_with_no_road_is_still_drawn(folder):
+    with (folder / "shops.csv").open("a") as file:
+        file.write("far,11,48.1,1\n")
+    (folder / "today.csv").write_text("route,customer\n1,2\n1,far\n")
+    assert (
+        run(f"evaluate --roads town.osm {JOB} --assignment today.csv --out p.gpkg --reorder") == 0
+    )
+    saved = planning.read_plan("p.gpkg")
+    assert "far: no road" in saved.routes["problems"][0]
+    assert (len(saved.legs), set(saved.stops["customer"])) == (3, {"02", "far"})
+
+
+def test_one_swapped_row_is_told_so(folder):
+    with (folder / "shops.csv").open("a") as file:
+        file.write("turned,48,11,1\n")
+    assert "swapped" in plan(capacity=20).unserved["remedy"][0]
+
+
 def test_fields_and_road_options_from_the_command_line(folder):
     (folder / "shops.csv").write_text((folder / "shops.csv").read_text().replace("demand", "Kilo"))
     chosen = "--field customers.demand=kilo --height-m 4"

@@ -111,11 +111,15 @@ def test_a_soft_window_costs_by_the_minute_and_the_unit():
     assert result.routes["problems"][0] == ""
 
 
-def test_a_night_shift_runs_past_midnight():
-    result = plan(
-        "id,x,y,open,close \n a,10,0,23:00,00:30 \n b,20,0,01:00,03:00",
-        "id,x,y,open,close \n D,0,0,22:00,06:00",
-    )
+@pytest.mark.parametrize(
+    "night",
+    [
+        {"depots": "id,x,y,open,close \n D,0,0,22:00,06:00"},
+        {"depots": "id,x,y \n D,0,0", "vehicles": "id,start,end \n t,22:00,06:00"},
+    ],
+)
+def test_a_night_shift_runs_past_midnight(night):
+    result = plan("id,x,y,open,close \n a,10,0,23:00,00:30 \n b,20,0,01:00,03:00", **night)
     assert orders(result) == ["ab"]
     assert result.stops["serve"][1] == "25:00:00"
 
@@ -206,6 +210,18 @@ def test_theta_trades_profit_for_freshness():
     thrifty, fresh = (plan(**job, theta=theta).totals for theta in (0.9, 0.1))
     assert (thrifty["profit"], thrifty["freshness"]) == (160, 0.5)
     assert (fresh["profit"], fresh["freshness"]) == (120, 0.75)
+
+
+def test_ants_takes_depots_a_mixed_fleet_products_and_several_windows():
+    result = plan(
+        "id,x,y,demand_milk,windows \n a,1,0,30,06:00-06:00; 09:00-10:00 \n b,49,0,80,",
+        "id,x,y,open,stock_milk \n west,0,0,06:00,50 \n east,50,0,06:00,100",
+        vehicles="id,depot,capacity \n van,west,50 \n truck,east,90",
+        solver="ants",
+        iterations=5,
+    )
+    served = result.stops[["customer", "vehicle", "serve"]].to_numpy().tolist()
+    assert served == [["a", "van", "09:00:00"], ["b", "truck", "06:01:00"]]
 
 
 def test_grid_distance():

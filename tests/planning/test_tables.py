@@ -91,6 +91,11 @@ def test_layers_in_any_crs(name, tmp_path):
     assert_as_clean(tmp_path / name)
 
 
+def test_points_with_no_fields_are_enough():
+    case = read(layer()[["geometry"]], depots=layer()[["geometry"]][:1])
+    assert case.ids == ["1", "2", "3", "D1"]
+
+
 def test_x_and_y_with_a_stated_crs():
     utm = layer().to_crs(32633)
     frame = pd.DataFrame(utm.drop(columns="geometry")).assign(x=utm.geometry.x, y=utm.geometry.y)
@@ -120,6 +125,13 @@ def test_open_document(tmp_path):
         tmp_path / "c.ods", index=False, engine="odf"
     )
     assert_as_clean(tmp_path / "c.ods")
+
+
+@pytest.mark.parametrize(("name", "engine"), [("c.xlsx", "openpyxl"), ("c.ods", "odf")])
+def test_a_merged_cell_holds_for_all_its_rows(name, engine, tmp_path):
+    grouped = table(CLEAN).assign(days=["odd", "odd", "even"]).set_index(["days", "id"])
+    grouped.to_excel(tmp_path / name, engine=engine, merge_cells=True)
+    assert [own.days for own in read(tmp_path / name).customers] == [((1,),), ((1,),), ((0,),)]
 
 
 def test_two_likely_sheets_must_be_told_apart(tmp_path):
