@@ -91,6 +91,7 @@ class FieldReader:
         return codes[0], codes[1]
 
     def _each(self, role: str, read: Callable[[Any], Any], dtype: Any = object) -> np.ndarray:
+        self._monitor.check()
         if role in self.fields:
             return values.each(self._streets[self.fields[role]], read, dtype)
         return np.full(len(self._streets), read(None), dtype)

@@ -30,6 +30,7 @@ def read_lines(
     parts, part = shapely.get_parts(parts, return_index=True)  # a collection may hold multi-lines
     is_line = np.isin(shapely.get_type_id(parts), _LINE_TYPES)
     lines, row = Lines.of(parts[is_line], with_z=True), row[part][is_line]
+    monitor.check()
     place = number_places(lines.points)
     fresh = (np.diff(place, prepend=-1) != 0) | (np.diff(lines.line, prepend=-1) != 0)
     if links is not None:

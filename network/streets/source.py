@@ -39,8 +39,10 @@ def from_streets(
     class_table = ClassTable(classes)
     monitor.progress(0.0, "Reading streets")
     lines, row = read_lines(streets, "Streets", monitor)
+    monitor.check()
     reader = FieldReader(streets, options, monitor)
     table = reader.read(np.bincount(row, lines.length_m, len(streets)), lines.centre, class_table)
+    monitor.check()
     road = table["road"].to_numpy()[row]
     if not road.any():
         raise InputError(

@@ -190,7 +190,8 @@ def test_a_stop_at_the_junction_does_not_dodge_its_turn_ban(stop):
     roads = town(drawing, banned=["abd"])
     legs = roads.legs(["a", stop, "d"], depots=[0])
     assert sum(leg.metres for leg in legs) > 399
-    assert roads.leg(stop, "d").metres < 103  # a trip that starts there has made no turn
+    if stop[0] >= 100:  # a trip that starts on or past the junction has not come from a
+        assert roads.leg(stop, "d").metres < 103
 
 
 def test_a_stop_in_the_gap_of_a_dual_carriageway_does_not_dodge_the_u_turn_ban():

@@ -141,3 +141,10 @@ def test_the_dialog_shows_the_fields_that_a_run_would_take(streets, project):
     shown = [wrappers[f"{role}_FIELD"].parameterValue() for role in ("DIRECTION", "CLASS", "SPEED")]
     assert [field or None for field in shown] == ["oneway", "fclass", None]
     dialog.close()
+
+
+def test_a_curved_street_with_measures_is_read_along_its_curve():
+    arc = "CompoundCurveM (CircularStringM (500000 5e6 0, 500100 5000100 1, 500200 5e6 2))"
+    curved = memory_layer("CompoundCurveM?crs=EPSG:32632", [(arc,)])
+    made = run_tool("networkfromstreets", STREETS=curved, NETWORK=TEMPORARY)
+    assert rows(made["NETWORK"])[0]["length_m"] == pytest.approx(314.2, abs=0.5)
