@@ -22,7 +22,7 @@ SLOWEST = 5  # passes after which cooling stops getting slower
 
 
 def solve(problem: Problem, search: Search) -> Outcome:
-    """Cool again and again. Each pass takes twice the levels of the last, up to a limit."""
+    """Cool again and again. Every second pass cools half as fast, up to a limit."""
     run = Run("annealing", problem, search)
     plan, best = run.nearest_plan(), new_plan(run.job)
     code = new_code(run.likely_slots(plan))
@@ -32,9 +32,12 @@ def solve(problem: Problem, search: Search) -> Outcome:
             break
         genes = np.tile(run.numbers.permutation(run.size + len(code.slots)), (2, 1))
         genes = genes.astype(np.int32)
+        heat = run.settings["t0"]
         if number % 2 == 0:
             encode(run.job, best, code, genes[0])
-        _cool(run, plan, best, code, genes, 2 ** min(number // 2, SLOWEST))
+        else:  # hot enough to drop a customer for a while
+            heat = max(heat, run.job.sites["revenue"].mean())
+        _cool(run, plan, best, code, genes, heat, 2 ** min(number // 2, SLOWEST))
     return run.outcome()
 
 
@@ -43,9 +46,11 @@ def compile_for(problem: Problem) -> None:
     rehearse(solve)
 
 
-def _cool(run: Run, plan: Plan, best: Plan, code: Code, genes: Genes, slowness: int) -> None:
+def _cool(
+    run: Run, plan: Plan, best: Plan, code: Code, genes: Genes, heat: float, slowness: int
+) -> None:
     settings = run.settings
-    state = np.array([settings["t0"], decode(run.job, plan, code, genes[0])])
+    state = np.array([heat, decode(run.job, plan, code, genes[0])])
     schedule = int(settings["moves"]), settings["cooling"] ** (1 / slowness)
 
     def advance(levels: int) -> None:

@@ -49,7 +49,7 @@ class Colony:
         settings = run.settings
         tuning = settings["q0"], settings["beta"], settings["rho"], bool(settings["urgency"])
         self.guide = new_guide(run.job, *tuning)
-        self.first_length = _length(run.best)
+        self.first_length = _length(run.best.nodes)
         if run.search.start:
             self.deposit(run.best, 1.0)
 
@@ -68,7 +68,7 @@ class Colony:
     def judge(self) -> None:
         run, plan = self.run, self.plan
         if plan.totals[0]["served"] >= run.best.totals[0]["served"]:
-            if _length(plan) <= _length(run.best) * (1 + run.settings["margin"]):
+            if _length(plan.nodes) <= _length(run.best.nodes) * (1 + run.settings["margin"]):
                 self.exchange(run.best)
             self.offer()
 
@@ -91,7 +91,9 @@ class Colony:
 
     def deposit(self, plan: Plan, share: float) -> None:
         """Move a plan's trails toward 1 / its length. They began at 1 / (n * the first length)."""
-        level = self.run.settings["deposit"] * self.run.size * self.first_length / _length(plan)
+        level = (
+            self.run.settings["deposit"] * self.run.size * self.first_length / _length(plan.nodes)
+        )
         _deposit(self.run.job, plan, self.guide, share, level)
 
 
@@ -149,12 +151,8 @@ def _standing(plan: Plan) -> tuple[int, int]:
     return int(plan.totals[0]["served"]), int(plan.totals[0]["routes"])
 
 
-def _length(plan: Plan) -> float:
-    return _sum_arcs(plan.nodes)
-
-
 @lean_kernel
-def _sum_arcs(nodes: Records) -> float:
+def _length(nodes: Records) -> float:
     length = 1e-9
     for node in range(len(nodes)):
         if nodes[node].slot != UNSERVED:

@@ -60,7 +60,7 @@ SETTINGS: dict[str, dict[str, Setting]] = {
         "population": Setting(200, 2, 10**4, "chromosomes"),
         "crossover": Setting(0.8, 0, 1, "children in a generation, as a share of the population"),
         "mutation": Setting(0.3, 0, 1, "mutants in a generation, as a share of the population"),
-        "patience": _patience(100),
+        "patience": _patience(400),
     },
     "annealing": {
         "moves": Setting(60, 1, 10**4, "moves at each temperature"),

@@ -198,7 +198,7 @@ def _draft_neighbour(job: Job, plan: Plan, move: Record, allowed: float) -> int:
         replacement = other if kind == 0 else -1
         if least + _least_change(job, plan, customer, node.next, replacement, -gained) > allowed:
             return 0
-    set_move(move, (np.int64(customer), np.int64(node.next), first, until), 0.0)
+    set_move(move, (customer, node.next, first, until), 0.0)
     return draft_move(job, plan, move)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...jit import lean_kernel
 from ..problem import Problem
 from ..search import Outcome, Search
-from .common.particles import Floats, Particles, inertia, map_customers
+from .common.particles import Floats, Particles, map_customers
 from .common.plan import Plan
 from .common.run import Run
 from .common.warm import rehearse
@@ -46,14 +46,14 @@ def _vehicles(run: Run, more: int) -> NDArray[np.int64]:
 
 
 def _fly(run: Run, particles: Particles, plan: Plan) -> None:
-    settings, began = run.settings, run.iterations
+    settings = run.settings
     personal = particles.positions.copy()
     size, reach = len(personal), int(settings["neighbours"])
     energies, personal_energies = np.zeros(size), np.full(size, np.inf)
     ring = (np.arange(size)[:, None] + np.arange(reach) - reach // 2) % size
     near = personal.copy()
-    improved_at = began
-    while run.going() and run.iterations - began < settings["flight"]:
+    improved_at = particles.began
+    while particles.flying():
         leading = personal_energies.min()
         for index in range(size):
             if run.out_of_time():
@@ -68,13 +68,11 @@ def _fly(run: Run, particles: Particles, plan: Plan) -> None:
         local = ring[np.arange(size), personal_energies[ring].argmin(axis=1)]
         _find_near_bests(particles.positions, energies, personal, personal_energies, near)
         particles.fly(
-            inertia(run, began),
             (settings["personal"], personal),
             (settings["global"], personal[personal_energies.argmin()]),
             (settings["local"], personal[local]),
             (settings["near"], near),
         )
-        run.iterations += 1
         if personal_energies.min() < leading - run.job.tolerance:
             improved_at = run.iterations
         if run.iterations - improved_at > SETTLED * run.size:

@@ -10,7 +10,7 @@ import numpy as np
 from ..problem import Problem
 from ..search import Outcome, Search
 from ..solution import Solution
-from .common.particles import Floats, Particles, inertia, map_customers
+from .common.particles import Floats, Particles, map_customers
 from .common.plan import Plan
 from .common.run import Run
 from .common.warm import rehearse
@@ -95,10 +95,10 @@ def compile_for(problem: Problem) -> None:
 
 
 def _fly(run: Run, particles: Particles, plan: Plan, archive: Archive) -> None:
-    settings, began, tolerance = run.settings, run.iterations, run.job.tolerance
+    settings, tolerance = run.settings, run.job.tolerance
     personal = particles.positions.copy()
     personal_aims = [Aims(run.size + 1, 0, 0)] * len(personal)
-    while run.going() and run.iterations - began < settings["flight"]:
+    while particles.flying():
         tosses = run.numbers.random(len(personal)) < 0.5
         for index, position in enumerate(particles.positions):
             if run.out_of_time():
@@ -116,12 +116,10 @@ def _fly(run: Run, particles: Particles, plan: Plan, archive: Archive) -> None:
                 run.fill(plan)
                 archive.offer(plan, position)
         particles.fly(
-            inertia(run, began),
             (settings["personal"], personal),
             (settings["global"], archive.leaders(len(personal))),
         )
-        run.iterations += 1
-        if run.iterations - max(began, archive.changed_at) > SETTLED * run.size:
+        if run.iterations - max(particles.began, archive.changed_at) > SETTLED * run.size:
             return
 
 

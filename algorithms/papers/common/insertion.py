@@ -74,7 +74,10 @@ def cheapest_place(
                 change = arc_cost(model, vehicle, before.place, customer) - before.arc
                 change += arc_cost(model, vehicle, customer, after.place) + base
                 if not job.plain and (change < least or not job.linear):
-                    change = _try_after(job, plan, customer, node)
+                    busy = slot.busy - model.time[vehicle.matrix, before.place, after.place]
+                    busy += arrive - before.leave + site.unload + onward
+                    too_long = busy > vehicle.max_time
+                    change = np.inf if too_long else _try_after(job, plan, customer, node)
                 if change < least:
                     best, least = node, change
             node = before.next

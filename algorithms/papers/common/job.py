@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....jit import inline_kernel
+from ....jit import inline_kernel, lean_kernel
 from ...kernels.chance import Chance, new_chance
 from ...kernels.model import Model, Record, Records, build_model, record
 from ...kernels.route import new_calls
@@ -101,10 +101,15 @@ def arc_cost(model: Model, vehicle: Record, here: int, there: int) -> float:
     return cost
 
 
-def arc_costs(model: Model, kind: int, rows: slice = slice(None)) -> NDArray[np.float64]:
-    """`arc_cost` from some places to all."""
+def arc_costs(model: Model, kind: int) -> NDArray[np.float64]:
+    """`arc_cost` between all places."""
     vehicle = model.vehicles[kind]
-    time, distance = model.time[vehicle["matrix"], rows], model.distance[vehicle["matrix"], rows]
+    return _charge(vehicle, model.time[vehicle["matrix"]], model.distance[vehicle["matrix"]])
+
+
+def _charge(
+    vehicle: Record, time: NDArray[np.int32], distance: NDArray[np.int32]
+) -> NDArray[np.float64]:
     rate = vehicle["drive_rate"] + vehicle["duration_rate"]
     return rate * time + vehicle["distance_rate"] * distance
 
@@ -140,22 +145,33 @@ def _sites(problem: Problem, model: Model, weight: float) -> Records:
 
 def _neighbours(model: Model, sites: Records) -> tuple[NDArray[np.int32], float]:
     size = len(sites)
-    count = min(NEIGHBOURS, size - 1)
-    kind = int(np.argmax(model.vehicles["count"]))
-    time = model.time[model.vehicles[kind]["matrix"]]
-    near = np.zeros((size, count), np.int32)
-    costs = []
-    for first in range(0, size if count else 0, 256):
-        rows = slice(first, min(size, first + 256))
-        busy = time[rows, :size] + sites["unload"][rows, None]
-        wait = np.maximum(0, sites["open"] - sites["due"][rows, None] - busy)
-        apart = time[rows, :size] + WAIT_WEIGHT * wait
-        apart[sites["open"][rows, None] + busy > sites["due"]] += NO_ROAD
-        np.fill_diagonal(apart[:, rows], np.inf)
-        chosen = np.sort(np.argpartition(apart, count - 1)[:, :count])
-        order = np.argsort(np.take_along_axis(apart, chosen, 1), kind="stable")
-        near[rows] = np.take_along_axis(chosen, order, 1)
-        nearest = near[rows, :5]
-        driven = np.take_along_axis(time[rows], nearest, 1) < NO_ROAD
-        costs += np.take_along_axis(arc_costs(model, kind, rows), nearest, 1)[driven].tolist()
-    return near, float(np.mean(costs or [0.0])) or 1.0
+    vehicle = model.vehicles[np.argmax(model.vehicles["count"])]
+    near = np.zeros((size, min(NEIGHBOURS, size - 1)), np.int32)
+    time, distance = model.time[vehicle["matrix"]], model.distance[vehicle["matrix"]]
+    if near.size:
+        _find_near(time, sites, near, np.zeros(near.shape[1]))
+    hops = np.arange(size)[:, None], near[:, :5]
+    costs = _charge(vehicle, time[hops], distance[hops])[time[hops] < NO_ROAD]
+    return near, float(costs.mean()) if costs.any() else 1.0
+
+
+@lean_kernel
+def _find_near(
+    time: NDArray[np.int32], sites: Records, near: NDArray[np.int32], gaps: NDArray[np.float64]
+) -> None:
+    """Rank each customer's successors by the drive and the wait. Those too late come last."""
+    for here in range(len(sites)):
+        site = sites[here]
+        for rank in range(len(gaps)):
+            gaps[rank] = np.inf
+        for there in range(len(sites)):
+            rank, drive = len(gaps) - 1, time[here, there]
+            if there == here or drive >= gaps[rank]:
+                continue
+            gap = drive + WAIT_WEIGHT * max(0, sites[there].open - site.due - site.unload - drive)
+            gap += NO_ROAD * (site.open + site.unload + drive > sites[there].due)
+            if gap < gaps[rank]:
+                while rank and gap < gaps[rank - 1]:
+                    gaps[rank], near[here, rank] = gaps[rank - 1], near[here, rank - 1]
+                    rank -= 1
+                gaps[rank], near[here, rank] = gap, there

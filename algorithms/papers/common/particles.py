@@ -29,6 +29,11 @@ class Particles:
         shape = int(run.settings["particles"]), run.size + 2 * len(slots)
         self.positions, self.velocities = run.numbers.random(shape), np.zeros(shape)
         self._away = np.zeros(len(slots))
+        self.began, self._began_s = run.iterations, run.budget.elapsed
+
+    def flying(self) -> bool:
+        """Whether the budget and the flight have another iteration."""
+        return self.run.going() and self.run.iterations - self.began < self.run.settings["flight"]
 
     def imitate(self, plan: Plan) -> None:
         """Put the first particle where it stands for something like this plan."""
@@ -48,24 +53,28 @@ class Particles:
             run.fill(plan)
         return _two_opt(run.job, plan, run.moves)
 
-    def fly(self, inertia: float, *pulls: tuple[float, Floats]) -> None:
+    def fly(self, *pulls: tuple[float, Floats]) -> None:
         """(11) and (12): accelerate toward each attractor, move, and stop at the bounds."""
-        self.velocities *= inertia
+        self.velocities *= self._inertia()
         for strength, attractor in pulls:
             chance = self.run.numbers.random(self.positions.shape)
             self.velocities += strength * chance * (attractor - self.positions)
         moved = self.positions + self.velocities
         self.positions = moved.clip(0, 1)
         self.velocities[self.positions != moved] = 0
+        self.run.iterations += 1
 
-
-def inertia(run: Run, began: int) -> float:
-    """(13): it falls over a flight, or over the budget if that ends sooner."""
-    settings, flown = run.settings, run.iterations - began
-    share = flown / min(settings["flight"], (run.search.iterations or np.inf) - began)
-    if run.budget.seconds:
-        share = min(1.0, max(share, run.budget.elapsed / run.budget.seconds))
-    return settings["inertia_start"] + share * (settings["inertia_end"] - settings["inertia_start"])
+    def _inertia(self) -> float:
+        """(13): it falls over the flight, or over the budget if that ends sooner."""
+        run, settings = self.run, self.run.settings
+        length = min(settings["flight"], (run.search.iterations or np.inf) - self.began)
+        seconds = max(1e-9, (run.budget.seconds or np.inf) - self._began_s)
+        shares = (
+            (run.iterations - self.began) / length,
+            (run.budget.elapsed - self._began_s) / seconds,
+        )
+        ends = settings["inertia_start"], settings["inertia_end"]
+        return float(np.interp(max(shares), (0, 1), ends))
 
 
 def map_customers(problem: Problem) -> Floats:
@@ -149,7 +158,7 @@ def _reverse_after(job: Job, plan: Plan, node: int, moves: Records) -> None:
         change += arc_cost(model, vehicle, last, previous) - nodes[previous].arc
         ends = arc_cost(model, vehicle, before.place, last) - nodes[last].arc
         if change + ends + arc_cost(model, vehicle, first, nodes[until].place) < -job.tolerance:
-            set_move(moves[0], (np.int64(first), np.int64(until), REVERSE, REVERSE), 0.0)
+            set_move(moves[0], (first, until, REVERSE, REVERSE), 0.0)
             if trial(job, plan, draft_move(job, plan, moves[0])) < -job.tolerance:
                 commit(job, plan, 1)
                 return

@@ -34,6 +34,7 @@ SLOT = record(
     kind=np.int64,
     count=np.int64,
     load=np.int64,
+    busy=np.int64,  # driving and unloading, which the route's duration cannot be less than
     late_stops=np.int64,
     outlay=np.float64,
     freshness=np.float64,
@@ -243,7 +244,7 @@ def _link(job: Job, plan: Plan, index: int, stops: NDArray[np.int32]) -> None:
     model, nodes, slot = job.model, plan.nodes, plan.slots[index]
     vehicle = model.vehicles[slot.kind]
     here = start = start_node(job, index)
-    slack = slot.outlay - vehicle.fixed_rate
+    slack, slot.busy = slot.outlay - vehicle.fixed_rate, 0
     for position in range(slot.count + 1):
         there = stops[position] if position < slot.count else start + 1
         before, node = nodes[here], nodes[there]
@@ -253,10 +254,12 @@ def _link(job: Job, plan: Plan, index: int, stops: NDArray[np.int32]) -> None:
         before.arc = arc_cost(model, vehicle, before.place, node.place) if slot.count else 0.0
         slack -= before.arc
         node.load = slot.load = before.load
+        drive = model.time[vehicle.matrix, before.place, node.place]
+        slot.busy += drive if slot.count else 0
         if position < slot.count:
             site = job.sites[there]
-            arrive = before.leave + model.time[vehicle.matrix, before.place, there]
-            node.leave = max(arrive, site.open) + site.unload
+            node.leave = max(before.leave + drive, site.open) + site.unload
+            slot.busy += site.unload
             node.load += site.demand
             slack += site.revenue
         here = there

@@ -39,7 +39,7 @@ class Run:
         self.best_energy = energy(self.job, self.best)
         self.iterations = 0
         self.improved_at = 0
-        self._looked_at = 0.0
+        self._looked_at, self._step_s = -1.0, 0.0
         self._stopped = False
         self._history: list[tuple[float, int, float]] = []
 
@@ -101,13 +101,16 @@ class Run:
         return True
 
     def out_of_time(self) -> bool:
-        """Whether the seconds are spent, or the user has cancelled."""
-        now = time.perf_counter()
+        """Whether the seconds leave no room for another step, or the user has cancelled."""
+        now = self.budget.elapsed
         if not self._stopped and now - self._looked_at > LOOK_S:
+            self._step_s = max(now - max(0.0, self._looked_at), 0.9 * self._step_s)
             self._looked_at = now
+            seconds = self.budget.seconds or np.inf
             limit = self.search.iterations
             done = self.iterations if limit is None else min(self.iterations, limit - 1)
             self._stopped = self.budget.spent(done) >= 1
+            self._stopped |= now + min(self._step_s, seconds / 10) > seconds
         return self._stopped
 
     def going(self) -> bool:

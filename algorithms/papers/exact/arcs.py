@@ -16,8 +16,9 @@ from ...solution import Route, Solution
 from ..common.job import Job, arc_costs
 from .form import Form
 from .program import Floats, Indices
+from .times import Times
 
-CUTS_IN_ROUND = 60
+CUTS_IN_ROUND = 50
 SLIGHT = 1e-6
 
 
@@ -35,15 +36,17 @@ class Arcs(Form):
         self.leaving = np.flatnonzero(self.tails < self.size)
         self.starts = np.flatnonzero(self.tails == self.size)
         self.ends = np.flatnonzero(self.heads == self.size)
-        self._costs = found[4]
-        self.outlay.append((self.choices, self._costs))
+        self.outlay.append((self.choices, found[4]))
         self.links, self.link_of = np.unique(
             self.tails * (self.size + 1) + self.heads, return_inverse=True
         )
         self._conserve_flow()
+        first_detail = self.program.row_count
         for need, room in (("demand", "capacity"), ("volume", "volume")):
             self._carry(job.model.customers[need], self.vehicles[room])
-        self._keep_time()
+        self._times = Times(self)
+        self.program.detail = slice(first_detail, self.program.row_count)
+        self._repriced: set[tuple[Route, int]] = set()
         self._surcharge = self.program.columns(self.size, 0, np.inf)
         self.outlay.append((self._surcharge, 1))
         self.finish((self.heads[self.entering], self.entering), self.starts)
@@ -69,7 +72,7 @@ class Arcs(Form):
         both = (flow + flow.T)[np.ix_(must_serve, must_serve)]
         demands, room = (
             self.job.sites["demand"][must_serve],
-            max(1, self.vehicles["capacity"].max()),
+            max(1, self.vehicles["capacity"].max(initial=0)),
         )
         cuts = {}
         for seed in range(len(must_serve)):
@@ -77,6 +80,8 @@ class Arcs(Form):
             worst = (0.01, 0, 0)
             for _ in range(len(must_serve) - 1):
                 tie[members[-1]] = -np.inf
+                if tie.max() < SLIGHT:
+                    break
                 members.append(int(tie.argmax()))
                 inside, load = inside + tie[members[-1]], load + int(demands[members[-1]])
                 tie += both[members[-1]]
@@ -85,7 +90,12 @@ class Arcs(Form):
             if worst[2]:
                 cuts[tuple(sorted(members[: -worst[1]]))] = worst
         for group in sorted(cuts, key=cuts.__getitem__, reverse=True)[:CUTS_IN_ROUND]:
-            self._limit_inside(must_serve[list(group)], len(group) - cuts[group][2])
+            customers, routes = must_serve[list(group)], cuts[group][2]
+            if 2 * len(group) <= self.size:
+                self._limit_inside(customers, len(group) - routes)
+            else:  # the same cut, with fewer terms
+                entering = np.isin(self.heads, customers) & ~np.isin(self.tails, customers)
+                self.program.rows(1, routes, np.inf, (0, np.flatnonzero(entering), 1))
         return bool(cuts)
 
     def correct(self, values: Floats) -> bool:
@@ -100,7 +110,7 @@ class Arcs(Form):
         return any(corrected) or len(looped) > 0
 
     def _correct_route(self, route: Route, values: Floats) -> bool:
-        arcs, stops = self._arcs_of(route), list(route.stops)
+        arcs, stops, times = self._arcs_of(route), list(route.stops), self._times
         report = report_route(self.problem, route)
         if report.faults:
             self.program.rows(1, 0, len(arcs) - 1, (0, arcs, 1))
@@ -109,15 +119,17 @@ class Arcs(Form):
         waiting = (report.wait + report.time_in("break")) * self.vehicles["duration_rate"][arcs[0]]
         truths = [
             (waiting, self._surcharge[stops], np.ones(len(stops))),
-            (report.late_cost, self._late[stops], self._late_rates[stops]),
-            (sum(step.late > 0 for step in report.visits), self._is_late[stops], customers["soft"]),
+            (report.late_cost, times.late[stops], times.late_rates[stops]),
+            (sum(step.late > 0 for step in report.visits), times.is_late[stops], customers["soft"]),
         ]
         if not self.job.linear:
             lost = customers["perishables"].sum() - report.freshness
-            truths.append((lost, self._age[stops], customers["decay"] * self._tick))
+            truths.append((lost, times.age[stops], customers["decay"] * times.tick))
         corrected = False
-        for truth, columns, factors in truths:
-            if values[columns] @ factors < truth - SLIGHT * (1 + truth):
+        for index, (truth, columns, factors) in enumerate(truths):
+            too_low = values[columns] @ factors < truth - SLIGHT * (1 + truth)
+            if too_low and (route, index) not in self._repriced:
+                self._repriced.add((route, index))
                 least = truth * (1 - len(arcs))
                 self.program.rows(1, least, np.inf, (0, columns, factors), (0, arcs, -truth))
                 corrected = True
@@ -157,94 +169,6 @@ class Arcs(Form):
         passed_on = (tails[inner], beyond[inner], -1)
         for_next = (self.tails[onward], onward, -needs[self.heads[onward]])
         self.program.rows(self.size, 0, 0, (heads, beyond, 1), passed_on, for_next)
-
-    def _keep_time(self) -> None:
-        """Service times along the arcs, inside the windows and the depots' hours (3.10 to 3.13)."""
-        sites, program, each = self.job.sites, self.program, np.arange(self.size)
-        ready = self.vehicles["start"] + self.vehicles["load_time"]
-        longest = np.zeros(self.size + 1, np.int64)
-        np.maximum.at(longest, self.tails, self.drives)
-        rests = self.vehicles["rest_earliest"] + self.vehicles["rest_time"]
-        horizon = self.job.model.windows[:, 0].max() + ready.max(initial=0) + longest.sum()
-        horizon += sites["unload"].sum() + 2 * rests.max(initial=0)
-        horizon = max(1, min(horizon, self.vehicles["end"].max(initial=0)))
-        self._tick = tick = horizon / 100
-        opens = np.minimum(sites["open"], horizon) / tick
-        due = np.minimum(sites["due"], horizon) / tick
-        serve = program.columns(self.size, opens, due)
-        self._busy = (np.append(sites["unload"], 0)[self.tails] + self.drives) / tick
-        self._follow(serve, opens, due)
-        first, last = self.starts, self.ends
-        arrive = (self.heads[first], first, -ready[first] / tick - self._busy[first])
-        program.rows(self.size, 0, np.inf, (each, serve, 1), arrive)
-        end = np.minimum(self.vehicles["end"][last], horizon) / tick
-        sooner = np.maximum(0, due[self.tails[last]] + self._busy[last] - end)
-        program.rows(self.size, -np.inf, due, (each, serve, 1), (self.tails[last], last, sooner))
-        self._choose_windows(serve, due)
-        self._charge_lateness(serve, due)
-        self._age = program.columns(self.size, 0, 100)
-        if (self.job.model.customers["perishables"] > 0).any() or (
-            self.vehicles["max_time"] < NEVER
-        ).any():
-            self._keep_age(serve, opens, due)
-
-    def _follow(self, times: Indices, low: Floats, high: Floats) -> None:
-        """A time at an arc's head is at least that at its tail, the unloading and the drive."""
-        arcs, rows, tails, heads = self._inner_links()
-        slack, each = high[tails] - low[heads], np.arange(len(tails))
-        terms = (each, times[tails], 1), (each, times[heads], -1)
-        used = (rows, arcs, self._busy[arcs] + slack[rows])
-        self.program.rows(len(tails), -np.inf, slack, *terms, used)
-
-    def _inner_links(self) -> tuple[Indices, Indices, Indices, Indices]:
-        """The arcs between customers, each one's link, and the links' tails and heads."""
-        arcs = np.intersect1d(self.entering, self.leaving)
-        links, rows = np.unique(self.link_of[arcs], return_inverse=True)
-        tails, heads = np.divmod(self.links[links], self.size + 1)
-        return arcs, rows, tails, heads
-
-    def _choose_windows(self, serve: Indices, due: Floats) -> None:
-        """Service is before or after each gap between windows (Hosseini and Kamali's 8)."""
-        for customer, wishes in enumerate(self.problem.customers):
-            for (_, closes), (opens, _) in pairwise(wishes.windows):
-                after = self.program.columns(1, 0, 1, whole=True)
-                time, beyond = (0, serve[customer], 1), max(0, due[customer] - closes / self._tick)
-                self.program.rows(1, -np.inf, closes / self._tick, time, (0, after, -beyond))
-                self.program.rows(1, 0, np.inf, time, (0, after, -opens / self._tick))
-
-    def _charge_lateness(self, serve: Indices, due: Floats) -> None:
-        """The last two terms of Rabbani and others' (1)."""
-        model, program, each = self.job.model, self.program, np.arange(self.size)
-        closes = model.customers["close"] / self._tick
-        most = np.maximum(0, due - closes)
-        self._late = program.columns(self.size, 0, most)
-        self._is_late = program.columns(self.size, 0, 1, whole=model.max_late_stops < NEVER)
-        self._late_rates = model.customers["late_cost"] * self._tick / model.minute
-        program.rows(self.size, -np.inf, closes, (each, serve, 1), (each, self._late, -1))
-        program.rows(self.size, -np.inf, 0, (each, self._late, 1), (each, self._is_late, -most))
-        self.outlay.append((self._late, self._late_rates))
-        self.late_stops.append((self._is_late, 1))
-
-    def _keep_age(self, serve: Indices, opens: Floats, due: Floats) -> None:
-        """The time since the truck left: for freshness, shelf life (10, 11) and longest hours."""
-        customers, program, age = self.job.model.customers, self.program, self._age
-        each, oldest = np.arange(self.size), np.minimum(customers["shelf_life"] / self._tick, due)
-        program.high[age] = oldest
-        self._follow(age, np.zeros(self.size), oldest)
-        arcs, rows, tails, heads = self._inner_links()
-        slack, links = due[heads] - opens[tails] + oldest[tails], np.arange(len(tails))
-        left_later = [(links, serve[heads], 1), (links, age[heads], -1)]
-        left_later += [(links, serve[tails], -1), (links, age[tails], 1)]
-        program.rows(len(tails), -np.inf, slack, *left_later, (rows, arcs, slack[rows]))
-        into, last = self.entering, self.ends
-        program.rows(
-            self.size, 0, np.inf, (each, age, 1), (self.heads[into], into, -self._busy[into])
-        )
-        hours = (self.vehicles["max_time"] - self.vehicles["load_time"])[last] / self._tick
-        sooner = np.maximum(0, oldest[self.tails[last]] + self._busy[last] - hours)
-        program.rows(self.size, -np.inf, oldest, (each, age, 1), (self.tails[last], last, sooner))
-        self.freshness.append((into, customers["perishables"][self.heads[into]]))
-        self.freshness.append((age, -customers["decay"] * self._tick))
 
 
 def _possible_arcs(job: Job, kind: int) -> Floats:

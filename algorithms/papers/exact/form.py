@@ -65,15 +65,20 @@ class Form(ABC):
             self.outlay.append((opened, model.depot_costs))
         if model.max_late_stops < NEVER:
             program.rows(1, 0, model.max_late_stops, *((0, *term) for term in self.late_stops))
-        self._value = None if job.linear else program.columns(1, -np.inf, np.inf)
-        for constant, *rates in [] if job.linear else model.blend:  # Rabbani and others' (20)
+        self._value = self.outlay if job.linear else [(self._compromise(), 1)]
+
+    def value(self) -> Floats:
+        """The objective's factor for each column."""
+        return self.program.total(*self._value)
+
+    def _compromise(self) -> Indices:
+        """A column that is no less than either line of the blend (Rabbani and others' 19, 20)."""
+        value = self.program.columns(1, -np.inf, np.inf)
+        for constant, *rates in self.job.model.blend:
             terms = [
                 (0, columns, -rate * np.asarray(factors))
                 for rate, total in zip(rates, (self.outlay, self.freshness), strict=True)
                 for columns, factors in total
             ]
-            program.rows(1, constant, np.inf, (0, self._value, 1), *terms)
-
-    def value(self) -> Floats:
-        """The objective's factor for each column."""
-        return self.program.total(*(self.outlay if self._value is None else [(self._value, 1)]))
+            self.program.rows(1, constant, np.inf, (0, value, 1), *terms)
+        return value

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import highspy
@@ -35,6 +35,7 @@ class Answer:
     bound: float = -np.inf
     reduced_costs: Floats | None = None
     optimal: bool = False
+    nodes: int = 0
 
 
 class Program:
@@ -45,6 +46,11 @@ class Program:
         self.whole = np.zeros(0, np.bool_)
         self._row_low, self._row_high = np.zeros(0), np.zeros(0)
         self._entries: list[tuple[Any, ...]] = []
+        self.detail = slice(0)  # rows that cost `relax` much time and add little to its bound
+
+    @property
+    def row_count(self) -> int:
+        return len(self._row_low)
 
     def columns(self, count: int, low: ArrayLike, high: ArrayLike, whole: bool = False) -> Indices:
         """Add variables."""
@@ -70,7 +76,7 @@ class Program:
         return factors
 
     def relax(self, costs: Floats, limits: Limits) -> Answer:
-        """Solve without integrality."""
+        """Solve without integrality, and without the rows of detail."""
         highs, answer = self._load(costs, np.arange(len(costs)), limits, whole=False), Answer()
         highs.setOptionValue("presolve", "off")
         if _run(highs, (highs.cbSimplexInterrupt,), limits) and _is_optimal(highs):
@@ -93,6 +99,7 @@ class Program:
 
         def note_bound(event: Any) -> None:
             answer.bound = max(answer.bound, event.data_out.mip_dual_bound)
+            answer.nodes = event.data_out.mip_node_count
 
         highs.cbMipImprovingSolution.subscribe(lambda event: keep(event.data_out.mip_solution))
         highs.cbMipInterrupt.subscribe(note_bound)
@@ -103,21 +110,26 @@ class Program:
             if highs.getSolution().value_valid:
                 keep(highs.getSolution().col_value)
             answer.bound = highs.getInfo().mip_dual_bound
-        return Answer(answer.values, answer.bound, optimal=answer.optimal)
+        return replace(answer)  # a copy, which a HiGHS that is still running cannot change
 
     def _load(self, costs: Floats, kept: Indices, limits: Limits, whole: bool) -> highspy.Highs:
         rows, columns, factors = map(np.concatenate, zip(*self._entries, strict=True))
         shape = len(self._row_low), len(self.low)
         matrix = sparse.csc_matrix((factors.astype(float), (rows, columns)), shape)[:, kept]
+        used = np.ones(self.row_count, np.bool_)
+        used[self.detail] = whole
+        matrix = matrix[used]
         matrix.eliminate_zeros()
         highs = highspy.Highs()
         highs.silent()
+        highs.setOptionValue("threads", 1)
         highs.setOptionValue("mip_rel_gap", 0.0)
         highs.setOptionValue("time_limit", max(limits.seconds, 1e-3))
         if limits.nodes is not None:
             highs.setOptionValue("mip_max_nodes", min(limits.nodes, 2**31 - 1))
         no_entries = np.zeros(0, np.int32)
-        highs.addRows(shape[0], self._row_low, self._row_high, 0, no_entries, no_entries, [])
+        sides = self._row_low[used], self._row_high[used]
+        highs.addRows(matrix.shape[0], *sides, 0, no_entries, no_entries, [])
         bounds = self.low[kept], self.high[kept]
         entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         highs.addCols(len(kept), costs[kept], *bounds, *entries)

@@ -157,6 +157,7 @@ def _minimise(run: Run, form: Form, aim: Aim, share: float) -> float:
             gap = reached - relaxed.bound + aim.margin(reached)
             kept[form.choices] = relaxed.reduced_costs[form.choices] <= gap
         answer = form.program.solve(aim.costs, np.flatnonzero(kept | (start == 1)), start, limits)
+        run.iterations += answer.nodes
         bound = max(bound, min(answer.bound, reached))
         if answer.values is None:
             break
