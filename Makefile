@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup demo test lint zip install bench generated clean
+.PHONY: setup demo test lint zip install bench generated pictures clean
 
 setup: $(READY)
 
@@ -35,6 +35,10 @@ bench: $(READY)
 generated: $(READY)  ## the models and docs/tools.md, after a tool has changed
 	QT_HASH_SEED=0 $(BIN)/python scripts/make_models.py
 	$(BIN)/python scripts/tool_reference.py
+
+pictures: demo  ## the README's map and the tutorial's pictures, from a walk in the real desktop
+	bash scripts/walk.sh build/walk
+	$(BIN)/python scripts/pictures.py demo build/walk
 
 clean:
 	rm -rf build demo dist

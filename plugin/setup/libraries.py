@@ -29,6 +29,7 @@ REQUIRED = {
     "pandas": "1.5",
     "pyogrio": "0.8",
     "pyproj": "3.4",
+    "requests": "2.27",
     "scipy": "1.9",
     "shapely": "2.0",
     "tqdm": "4.60",

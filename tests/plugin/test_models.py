@@ -40,7 +40,7 @@ def test_osm_file_to_route_sheets(tmp_path):
     log, outputs = Log(), {"Plan:Plan": tmp_path / "plan.gpkg", "Sheets:Sheets": tmp_path / "out"}
     run_tool("osmtosheets", log, **job(CUSTOMERS=customers, OSM_FILE=osm), **outputs)
     assert len(list((tmp_path / "out").glob("*.pdf"))) == 1
-    assert "Some customers are on no driver's sheet." in log.warnings  # a condition on a total
+    assert "Some customers are on no driver's sheet." in log.lines  # a condition on a total
 
 
 def test_shapefile_to_checked_network_to_plan(tmp_path, project):
@@ -51,7 +51,7 @@ def test_shapefile_to_checked_network_to_plan(tmp_path, project):
     (plan_map,) = PlanMap.all(project)
     assert plan_map.layer(plan_map.days[0], "stops").featureCount() == 6
     assert project.mapLayersByName("Findings")
-    assert "Some customers are far from a usable road." not in log.warnings
+    assert "Some customers are far from a usable road." not in log.lines
 
 
 def test_plan_against_todays_routes():

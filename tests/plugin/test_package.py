@@ -58,6 +58,13 @@ def test_the_installer_asks_for_what_the_package_declares():
     assert dict(re.findall(r'"(\S+)>=(\S+)"', declared[1])) == REQUIRED
 
 
+def test_the_wheel_lists_every_package_that_needs_no_qgis():
+    folders = (file.parent for name in package.CODE[:-1] for file in (ROOT / name).rglob("*.py"))
+    packages = {".".join(("milkrun", *folder.relative_to(ROOT).parts)) for folder in folders}
+    listed = re.search(r"(?s)\npackages = \[(.*?)\]", (ROOT / "pyproject.toml").read_text())
+    assert set(re.findall(r'"(.+?)"', listed[1])) == {"milkrun", *packages}
+
+
 def test_bandit_finds_nothing():
     files = [str(path) for path in package.plugin_files() if path.suffix == ".py"]
     command = [sys.executable, "-m", "bandit", "--quiet", *files]
