@@ -87,7 +87,7 @@ _FIELD_TYPES = {
 def field(name: str, kind: str) -> QgsField:
     """A field of `str`, `int`, `float` or `bool`."""
     new, old = _FIELD_TYPES[kind]
-    if Qgis.QGIS_VERSION_INT >= 33800:
+    if Qgis.versionInt() >= 33800:
         return QgsField(name, getattr(QtCore.QMetaType.Type, new))
     return QgsField(name, getattr(QtCore.QVariant, old))
 
@@ -99,10 +99,10 @@ def is_null(value: Any) -> bool:
 
 def algorithm_dialog() -> Any:
     """The class of Processing's dialog. It is no stable API, so None stands for one not known."""
-    if Qgis.QGIS_VERSION_INT >= 40000:
+    try:
+        from processing.gui.AlgorithmDialog import AlgorithmDialog
+    except ImportError:  # QGIS 4.2 replaced it
         return None
-    from processing.gui.AlgorithmDialog import AlgorithmDialog
-
     return AlgorithmDialog
 
 

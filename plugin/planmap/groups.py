@@ -81,7 +81,6 @@ class PlanMap:
     def extent(self) -> QgsRectangle:
         """The box round the routes and stops of all days, in the layers' CRS."""
         box = QgsRectangle()
-        box.setMinimal()
         for layer in self.layers():
             if (
                 layer.customProperty(RESULT) in ("routes", "stops", "depots")

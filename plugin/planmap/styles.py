@@ -34,7 +34,9 @@ _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _FAULTY = "coalesce(\"problems\", '') != ''"
 _IN_LEGEND = 'try("route" IS NULL, true)'
 _SPREAD = "clamp(1, 24000 / coalesce(@map_scale, 50000), 1.8)"  # zoomed in, there is room to lie further apart
-_SHRINK = "clamp(0.85, 70000 / coalesce(@map_scale, 50000), 1)"  # zoomed out, stops would hide each other
+_SHRINK = (
+    "clamp(0.85, 70000 / coalesce(@map_scale, 50000), 1)"  # zoomed out, stops would hide each other
+)
 _CLEAR = "0,0,0,0"
 _ALARM = f"if({_FAULTY}, '{RED}', '{_CLEAR}')"  # a legend has no feature, and so shows no red
 _NAME = 'coalesce(nullif("name", \'\'), "{}")'
@@ -131,10 +133,11 @@ def style_streets(layer: QgsVectorLayer) -> None:
     request = QgsFeatureRequest().setFlags(compat.NO_GEOMETRY)
     classes = {str(row[field]) for row in layer.getFeatures(request)} if field else set()
     categories = []
-    for pattern, (title, *look) in _STREETS.items():
+    for pattern, (title, colour, width_m, least_mm) in _STREETS.items():
         own = sorted(name for name in classes if pattern and re.search(pattern, name.lower()))
         if own or not pattern:  # a category with no value takes all the rest
-            categories.append(QgsRendererCategory(own or "", _street_symbol(*look), title))
+            symbol = _street_symbol(colour, width_m, least_mm)
+            categories.append(QgsRendererCategory(own or "", symbol, title))
     layer.setRenderer(QgsCategorizedSymbolRenderer(field or "''", categories))
 
 

@@ -20,6 +20,7 @@ from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QTime
 
 from ...errors import InputError
 from ...monitor import Monitor
+from ...planning.layout import INFO_LAYER
 from ...planning.options import Source
 from .. import compat
 from ..assets import tr
@@ -30,6 +31,10 @@ if TYPE_CHECKING:
 # QGIS misreads these when they have a title row, a code page or decimal commas.
 UNTYPED_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".psv", ".xlsx", ".xlsm", ".ods")
 CANCEL_EVERY = 500
+_OWN_LAYERS = {
+    "STREETS": ("edges", "streets", "roads"),
+    **{name: (name.lower(),) for name in ("TURNS", "CUSTOMERS", "DEPOTS", "VEHICLES")},
+}
 _PLAIN = frozenset((str, int, float, bool, type(None)))
 
 
@@ -51,12 +56,38 @@ class Chosen:
         self.file, self.layer_name = (
             _split(self._text) if self.layer is None else file_of(self.layer)
         )
+        self._settle_layer()
+
+    def _settle_layer(self) -> None:
+        """Of a file with several layers, take the one named for this input, and never a guess."""
+        project, layer = self._run.context.project(), self.layer
+        if layer is None or self.file is None or self.layer_name or "|" in self._text:
+            return
+        if not self._text or (project and project.mapLayer(layer.id()) is not None):
+            return  # the user sees which layer it is
+        names = layer_names(self.file) if self.file.suffix.lower() not in UNTYPED_SUFFIXES else []
+        if len(names) < 2 or (INFO_LAYER in names and self._name not in _OWN_LAYERS):
+            return  # a whole plan stands for its routes
+        wanted = _OWN_LAYERS.get(self._name, (self._name.lower(),))
+        name = next((name for word in wanted for name in names if name.lower() == word), None)
+        if name is None:
+            raise InputError(
+                tr('{}: "{}" has the layers {}. Name one, like {}|layername={}.').format(
+                    self._label, self.file, ", ".join(names), self.file.name, names[0]
+                )
+            )
+        self._run.parameters[self._name] = f"{self.file}|layername={name}"
+        self.layer_name = name
+        self.layer = self._run.tool.parameterAsVectorLayer(
+            self._run.parameters, self._name, self._run.context
+        )
 
     def source(self) -> Source:
         """The table for `planning`, which reads an untouched text file or workbook itself."""
         if self._is_better_read_as_file():
             named = self.layer_name and self.file and self.file.suffix.lower() != ".csv"
-            return Source(f"{self.file}|layername={self.layer_name}" if named else self.file)
+            path = f"{self.file}|layername={self.layer_name}" if named else self.file
+            return Source(path, crs=None if self.layer is None else crs_text(self.layer.crs()))
         frame = self.frame()
         from_zero = self.file is not None and self.file.suffix.lower() == ".shp"
         frame.index = (frame.index + from_zero).rename("row")
@@ -93,7 +124,8 @@ class Chosen:
             return True
         changed = layer.subsetString() or layer.isModified()
         extended = layer.fields().count() != layer.dataProvider().fields().count()
-        if layer.providerType() != "ogr" or changed or extended:
+        tuned = layer.providerType() != "ogr" or "|option:" in layer.source()
+        if changed or extended or tuned or not self.file.is_file():
             return False
         if self.file.suffix.lower() == ".shp":
             unstated = not any(self.file.with_suffix(end).exists() for end in (".cpg", ".CPG"))

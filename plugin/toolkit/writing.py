@@ -166,8 +166,8 @@ def _draft(path: Path, name: str, content: Content, monitor: Monitor) -> None:
     try:
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             raise OSError(writer.errorMessage())
-        content.pour(writer, monitor)
         gdal.ErrorReset()
+        content.pour(writer, monitor)
     finally:
         sip.delete(writer)  # this is what closes the file
     if gdal.GetLastErrorType() >= gdal.CE_Failure:
@@ -182,8 +182,8 @@ def _check_whole(path: Path, name: str, rows: int) -> None:
     if not rows:
         return
     source = ogr.Open(str(path))
-    layer = source and (source.GetLayerByName(name) or source.GetLayer(0))
-    if layer is None or (path.suffix.lower() != ".dxf" and layer.GetFeatureCount() < rows):
+    layers = [] if source is None else [source.GetLayerByName(name), source.GetLayer(0)]
+    if next((layer.GetFeatureCount() for layer in layers if layer is not None), 0) < rows:
         raise OSError(tr("only part of it was stored"))
 
 

@@ -27,9 +27,11 @@ from qgis_tools import (
 )
 
 from milkrun.algorithms.registry import solvers
-from milkrun.planning import Source
+from milkrun.planning import Monitor, Source
 from milkrun.planning.options import Inputs, Search
 from milkrun.plugin.shared_inputs import SOLVERS
+from milkrun.plugin.toolkit.reading import read_layer
+from milkrun.plugin.toolkit.writing import Content, write_files
 
 SAMPLE = ROOT / "resources" / "sample"
 
@@ -103,6 +105,21 @@ def test_a_messy_file_is_read_as_the_command_line_reads_it(tmp_path):
     (tmp_path / "مشتری ها.csv").write_bytes(text.encode("cp1256"))
     (stop,) = rows(plan(CUSTOMERS=tmp_path / "مشتری ها.csv")["STOPS"])
     assert (stop["customer"], stop["name"], stop["demand"]) == ("007", "سوپر مارکت", 2.5)
+
+
+def test_a_geopackage_of_several_tables_gives_each_input_its_own(tmp_path):
+    job, file = grid_job(), tmp_path / "job.gpkg"
+    names = ("DEPOTS", "STREETS", "CUSTOMERS")
+    write_files({file: {name.lower(): Content(read_layer(job[name])) for name in names}}, Monitor())
+    assert plan(**dict.fromkeys(names, file))["KM"] == plan()["KM"]
+    with pytest.raises(QgsProcessingException, match=r"has the layers .* Name one"):
+        plan(VEHICLES=file)
+
+
+def test_a_field_that_the_dialog_filled_in_keeps_its_unit(tmp_path):
+    file = csv_of_shops(tmp_path / "shops.csv", "id,lon,lat,Service (s)")
+    stops = rows(plan(CUSTOMERS=file, CUSTOMER_UNLOAD_MIN="Service (s)")["STOPS"])
+    assert stops[0]["unload_min"] == pytest.approx(10 / 60, abs=0.01)
 
 
 def test_qt_times_and_nulls_are_read():
