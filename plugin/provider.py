@@ -14,6 +14,7 @@ from .toolkit.model import MODELS, Model
 TOOLS: tuple[str, ...] = (  # module.Class, in plugin/tools
     "planroutes.PlanRoutes",
     "evaluateplan.EvaluatePlan",
+    "comparesolvers.CompareSolvers",
     "routesheets.RouteSheets",
     "networkfromstreets.NetworkFromStreets",
     "networkfromosm.NetworkFromOsm",

@@ -72,6 +72,19 @@ def run_dialog(key: str, name: str) -> None:
     dialog.close()
 
 
+def check_dialog() -> None:
+    """Fields are filled in, and an input that the user gives replaces one that was guessed."""
+    import processing
+
+    dialog = processing.createAlgorithmDialog("milkrun:planroutes")
+    dialog.setParameters({"OSM_FILE": "town.pbf", "CAPACITY": 900})
+    values = dialog.createProcessingParameters()
+    shown = [values[name] for name in ("STREETS", "TURNS", "VEHICLES", "CUSTOMER_DEMAND")]
+    if shown != [None, None, None, "demand"]:
+        raise RuntimeError(f"The dialog shows {shown}.")
+    dialog.close()
+
+
 def install() -> None:
     """Install the zip, and then the libraries if they are offered."""
     from pyplugin_installer import instance
@@ -108,6 +121,7 @@ def walk() -> None:
     install()
     run_dialog("sampledata", "sample")
     picture(window, "town")
+    check_dialog()
     run_dialog("planroutes", "plan-routes")
     iface.messageBar().clearWidgets()
     picture(window, "plan")

@@ -113,8 +113,13 @@ class PlanMap:
                 layer.triggerRepaint()
 
     def remove(self) -> None:
+        """Take the plan off the map. Layers that the user put in its groups stay."""
         self.project.removeMapLayers([layer.id() for layer in self.layers()])
-        self.group.parent().removeChildNode(self.group)
+        parent = self.group.parent()
+        for node in self.group.findLayers():
+            if node.layer() is not None:
+                parent.insertChildNode(parent.children().index(self.group), node.clone())
+        parent.removeChildNode(self.group)
 
     def _day_groups(self) -> dict[str, QgsLayerTreeGroup]:
         groups = self.group.findGroups()

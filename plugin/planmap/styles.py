@@ -33,7 +33,7 @@ NAMES_FROM_SCALE, STREET_NAMES_FROM_SCALE = 16_000, 9_000
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _FAULTY = "coalesce(\"problems\", '') != ''"
 _IN_LEGEND = 'try("route" IS NULL, true)'
-_SPREAD = "clamp(1, 24000 / coalesce(@map_scale, 50000), 1.8)"  # zoomed in, there is room to lie further apart
+_SPREAD = "clamp(1, 24000 / coalesce(@map_scale, 50000), 1.8)"  # zoomed in, there is more room
 _SHRINK = (
     "clamp(0.85, 70000 / coalesce(@map_scale, 50000), 1)"  # zoomed out, stops would hide each other
 )
@@ -54,9 +54,10 @@ def style_routes(layer: QgsVectorLayer) -> None:
     for feature in layer.getFeatures():
         routes.setdefault(feature["route"], []).append(feature)
     only = _only(layer)
+    mixed = len({feature["vehicle"] for own in routes.values() for feature in own}) > 1
     categories = [
         QgsRendererCategory(
-            number, _route_symbol(number), _legend(number, features), only in (0, number)
+            number, _route_symbol(number), _legend(number, features, mixed), only in (0, number)
         )
         for number, features in sorted(routes.items())
     ]
@@ -204,12 +205,13 @@ def _arrows(head: Any, first_mm: float) -> QgsMarkerLineSymbolLayer:
     return arrows
 
 
-def _legend(number: int, features: list[Any]) -> str:
+def _legend(number: int, features: list[Any], mixed_fleet: bool) -> str:
     if len(features) > 1:
         return tr("Route {}").format(number)
     route = features[0]
     start, end = (str(route[name]).rpartition(":")[0] for name in ("start_time", "end_time"))
     figures = tr("Route {}: {} stops, {}-{}").format(number, route["stops"], start, end)
+    figures += f", {route['vehicle']}" if mixed_fleet else ""
     return f"{figures} ⚠" if route["problems"] else figures
 
 

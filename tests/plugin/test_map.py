@@ -105,8 +105,11 @@ def test_a_saved_project_reopens_with_the_same_map(plan_map, project, tmp_path):
 
 
 def test_planning_into_a_file_that_is_on_the_map_replaces_its_group(plan_map, project, tmp_path):
+    notes = project.addMapLayer(memory_layer("Point", [], "notes"), False)
+    plan_map.group.findGroups()[0].addLayer(notes)
     again = show(project, tmp_path / "plan.gpkg", [(point(1.5, 1), "z", "", 1, "mon")])
     assert len(PlanMap.all(project)) == 1
+    assert project.layerTreeRoot().findLayer(notes.id()) is not None
     assert [row["customer"] for row in again.layer("mon", "stops").getFeatures()] == ["z"]
     other = show(project, tmp_path / "other.gpkg", [(point(1.5, 1), "y", "", 1, "mon")])
     assert [one.group.isVisible() for one in PlanMap.all(project)] == [True, False]
