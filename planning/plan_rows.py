@@ -30,7 +30,9 @@ class PlanRows:
         found: dict[Any, RouteLayers] = defaultdict(lambda: {name: [] for name in ROUTE_LAYERS})
         for name in ROUTE_LAYERS:
             layer = plan.layers[name]
-            for row in records(layer.sort_values([key for key in _ORDER if key in layer])):
+            for row in records(
+                layer.sort_values([key for key in _ORDER if key in layer], kind="stable")
+            ):
                 found[row["day"], row["route"]][name].append(row)
         if edited := [key for key, own in found.items() if not _agree(own)]:
             raise InputError(
@@ -40,6 +42,13 @@ class PlanRows:
         order = sorted(found, key=lambda key: ((*plan.days, key[0]).index(key[0]), key[1]))
         routes = {key: found[key] for key in order}
         return cls(plan.days, routes, records(plan.unserved), records(plan.depots), plan.info)
+
+    def changed_routes(self, old: PlanRows | None) -> list[tuple[str, int]]:
+        """The routes that came, went or were told anew since some earlier rows."""
+        earlier = old.routes if old else {}
+        return [
+            key for key in self.routes | earlier if self.routes.get(key) is not earlier.get(key)
+        ]
 
     def of_day(self, day: str) -> list[RouteLayers]:
         return [own for (when, _), own in self.routes.items() if when == day]

@@ -51,11 +51,12 @@ def tally(changes: Sequence[Change]) -> str:
         "cancelled": "cancelled",
         "moved": "moved",
         "unserved": "no longer served",
-        "reordered": "route(s) in a new order",
-        "vehicle": "route(s) on another vehicle",
+        "reordered": "{} in a new order",
+        "vehicle": "{} on another vehicle",
     }
     kinds = [change.change for change in changes]
-    parts = [f"{kinds.count(kind)} {word}" for kind, word in words.items() if kind in kinds]
+    counts = {word: kinds.count(kind) for kind, word in words.items() if kind in kinds}
+    parts = [f"{n} {word.format('routes' if n > 1 else 'route')}" for word, n in counts.items()]
     return f"Changes: {', '.join(parts) or 'none'}."
 
 

@@ -48,17 +48,6 @@ def optimise(
     return roster.with_solution(Solution((*stays, *new))), result
 
 
-def held(job: Job, roster: Roster) -> Job:
-    """The job, knowing which trucks are lost or locked, so that its reasons are true."""
-    if not (frozen := _frozen(roster)):
-        return job
-    return replace(job, problem=replace(job.problem, keep=Keep(frozen=frozen)))
-
-
-def _frozen(roster: Roster) -> frozenset[tuple[int, Driver]]:
-    return roster.lost | {(r.day, r.driver) for r in roster.routes.values() if roster.is_locked(r)}
-
-
 def _keep(problem: Problem, roster: Roster) -> Keep:
     routes = sorted(roster.routes.values(), key=roster.is_locked)  # of two visits, the locked one
     drivers = {
@@ -73,7 +62,7 @@ def _keep(problem: Problem, roster: Roster) -> Keep:
         for rate in (rates(problem, vehicle) for vehicle in problem.vehicles)
     )
     locked = roster.locked.intersection(drivers)
-    return Keep(drivers, locked, _frozen(roster), None, MOVE_MIN * per_minute)
+    return Keep(drivers, locked, roster.frozen, None, MOVE_MIN * per_minute)
 
 
 def _search(

@@ -25,7 +25,7 @@ from ..tables.layers import layer_kinds
 from ..tables.table import listed
 from .changes import Change, list_changes, tally
 from .edits import lose_trucks
-from .optimising import held, optimise
+from .optimising import optimise
 from .roster import Key, Roster, routes_of, visits_of
 from .saving import lost_info, read_lost
 
@@ -81,8 +81,7 @@ def replan(
 
     drawing = (finishing if monitor.cancelled() else monitor).part(0.95, 1, "Drawing routes")
     found = Found(result) if result else None
-    plan = build_plan(held(job, after), after.solution, drawing, after.assignment, found)
-    plan.job = job
+    plan = build_plan(job, after.solution, drawing, after.assignment, found)
     plan.sources += tuple(paths_of(restart.start))
     plan.info |= lost_info(job, after)
     changes = list_changes(job, given.with_routes(routes_of(listing.lost)), after, listing.dropped)

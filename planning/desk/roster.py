@@ -46,6 +46,11 @@ class Roster:
     def assignment(self) -> Assignment:
         return Assignment(self.solution, tuple(number for _, number in self.routes), self.locked)
 
+    @property
+    def frozen(self) -> frozenset[tuple[int, Driver]]:
+        """The trucks that can take no further stop on a day: the lost, and the locked."""
+        return self.lost | {(r.day, r.driver) for r in self.routes.values() if self.is_locked(r)}
+
     def of_day(self, day: int) -> dict[int, Route]:
         return {number: route for (own, number), route in self.routes.items() if own == day}
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...algorithms.evaluate import Evaluation, evaluate
+from ...algorithms.problem import Keep
 from ...monitor import Monitor
 from ..job import Job
 from ..layout import LAYERS
@@ -14,7 +15,6 @@ from ..report.reasons import Reasons
 from ..report.rows import RouteRows, drives_of
 from ..report.totals import notes_on, totals_of
 from ..result import Plan
-from .optimising import held
 from .roster import Roster, visits_of
 from .saving import lost_info
 
@@ -46,9 +46,10 @@ class Teller:
 
     def _unserved(self, roster: Roster, judged: Evaluation) -> list[Row]:
         """A visit that would fit was left out by hand, so no search is to blame."""
-        job, numbers = held(self._job, roster), [number for _, number in roster.routes]
+        job, numbers = self._job, [number for _, number in roster.routes]
+        keep = Keep(frozen=roster.frozen)
         tried, plain = (
-            unserved_rows(job, judged, Reasons(job, judged, numbers, searched), Monitor())
+            unserved_rows(job, judged, Reasons(job, judged, numbers, searched, keep), Monitor())
             for searched in (True, False)
         )
         pairs = zip(tried, plain, strict=True)

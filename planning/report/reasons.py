@@ -206,7 +206,8 @@ class Reasons:
         fleet = listed(f"{job.vehicles[kind].count} x {job.vehicles[kind].id}" for kind in kinds)
         held = any(when == day and driver.vehicle in kinds for when, driver in self._frozen)
         state = "out, lost or locked" if held else "out"
-        detail = f"All vehicles that could take it are {state} ({fleet}). "
+        counted = "" if job.inputs.vehicles is None else f" ({fleet})"
+        detail = f"All vehicles that could take it are {state}{counted}. "
         if not trials:
             room = figure(job.scales.load.user(max(map(self._spare, out), default=0)))
             detail += f"It needs {figure(job.customers[customer].demand)}; the most room is {room}."

@@ -34,7 +34,7 @@ class Direction(NamedTuple):
 def directions(steps: list[Row], reload_at: str = "") -> list[Direction]:
     """A leg's instructions. One that calls at a depot sets off twice."""
     told = []
-    for at, step in enumerate(steps):
+    for at, step in enumerate(_joined(steps)):
         if at and reload_at and step["turn"] == "depart":
             told.append(Direction("\u25a0", "Reload at", reload_at, ""))
         sign, named, unnamed = _TURNS.get(step["turn"], _TURNS["straight"])
@@ -42,6 +42,17 @@ def directions(steps: list[Row], reload_at: str = "") -> list[Direction]:
         words = (named if step["street"] else unnamed).format(which)
         told.append(Direction(sign, words, step["street"], _distance(step["km"])))
     return told
+
+
+def _joined(steps: list[Row]) -> list[Row]:
+    """Going straight on along a street with no name, or with the same one, is no instruction."""
+    joined: list[Row] = []
+    for step in steps:
+        if joined and step["turn"] == "straight" and step["street"] in ("", joined[-1]["street"]):
+            joined[-1] = joined[-1] | {"km": joined[-1]["km"] + step["km"]}
+        else:
+            joined.append(step)
+    return joined
 
 
 def _distance(km: float) -> str:

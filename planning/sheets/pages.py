@@ -32,6 +32,7 @@ ol{list-style:none;margin:0;padding:0}h3{font-size:1em;margin:.7em 0 .2em;break-
 li,li label,.leg h3{display:flex;gap:.5em;align-items:baseline}
 li{break-inside:avoid;padding:.15em 0;border-bottom:1px solid #e8ebee}
 li label{flex:1;align-items:center;min-width:0}.grow{flex:1;min-width:0}
+label b{max-width:40%;text-align:right}
 .columns{columns:18em;column-gap:1.6em}.sign{width:1.6em;text-align:center;font-weight:700}
 .leg h3 .quiet{font-weight:400}.leg:first-child h3{margin-top:0}
 @media screen and (max-width:600px){

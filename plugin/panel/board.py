@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...planning.desk.changes import Change
+from ...planning.desk.changes import Change, tally
 from ...planning.desk.desk import Spare
 from ...planning.desk.views import RouteView, Stop, day_view
 from ..assets import tr
@@ -102,14 +102,17 @@ class Board(QWidget):
     def show_day(self, day: str) -> None:
         """Turn the panel and the map to a day."""
         if day != self.day and day in self.review.rows.days:
-            self.commands.alone.setChecked(False)
-            self.show_alone()
-            self.tree.choose(())
+            self.let_go()
             self.day = day
             self.status.hide()
             if self.review.map:
                 self.review.map.show_day(day)
             self.refresh()
+
+    def let_go(self) -> None:
+        """Leave the map with every route shown, and none selected."""
+        self.commands.alone.setChecked(False)
+        self.tree.choose(())
 
     def show_alone(self) -> None:
         """Show only the selected route while that is asked for, and all of them otherwise."""
@@ -140,7 +143,8 @@ class Board(QWidget):
                 if review.desk
                 else tr("This plan cannot be changed.")
             )
-            self.notice.say(f"{lead} {review.trouble}", tr("Try again"))
+            remedy = tr("Try again") if review.knows_inputs else tr("Evaluate plan…")
+            self.notice.say(f"{lead} {review.trouble}", remedy)
         else:
             self.notice.say("")
         self._show_progress()
@@ -183,10 +187,12 @@ class Board(QWidget):
         self.commands.enable()
 
     def _tell(self, changes: list[Change]) -> None:
-        """One change is told in a line, and more in a list."""
-        told = changes[0].detail if len(changes) == 1 else ""
-        if len(changes) > 1:
+        """Changes that are all alike are told in a line, and others in a list."""
+        told = ""
+        if len({(own.day, own.change, own.to_route) for own in changes}) > 1:
             self.details.show_changes(changes)
+        elif changes:
+            told = words.change(changes[0]) if len(changes) == 1 else tally(changes)
         if self._before.day == self.day:
             told = f"{told} {words.difference(self._before, self.view)}".strip()
         self._before = self.view
@@ -201,8 +207,10 @@ class Board(QWidget):
     def _remedy(self) -> None:
         if self.review.newer:
             self.review.update()
-        else:
+        elif self.review.knows_inputs:
             self.review.check_inputs()
+        else:
+            self.commands.run_tool("evaluateplan", "ASSIGNMENT")
 
     def _show_progress(self) -> None:
         task, is_searching = self.review.task, self.review.is_searching

@@ -62,7 +62,7 @@ class ReviewButton:
 
     def _toggle(self, wanted: bool) -> None:
         if not wanted and self.panel is not None:
-            self.panel.hide()
+            self.panel.close()
             return
         try:
             libraries.require()

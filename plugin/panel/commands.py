@@ -36,7 +36,9 @@ class Commands:
         self.alone = add(tr("Show this route alone"), "mActionShowSelectedLayers", board.show_alone)
         self.alone.setCheckable(True)
         self.zoom = add(tr("Zoom to"), "mActionZoomToSelected", board.selection.zoom)
-        self.sheets = add(tr("Route sheets…"), "mActionFilePrint", self._sheets)
+        self.sheets = add(
+            tr("Route sheets…"), "mActionFilePrint", lambda: self.run_tool("routesheets", "PLAN")
+        )
         self.best = add(tr("Best place"), "", self._best, "B")
         self.lock = add(tr("Lock"), "locked", self._lock, "L")
         self.take_off = add(tr("Take off the route"), "", lambda: self.send(Target()), "Del")
@@ -120,6 +122,12 @@ class Commands:
         menu.addActions([settings, self.optimise, self.optimise_all, self.restore])
         return menu
 
+    def run_tool(self, key: str, parameter: str) -> None:
+        """Open a tool's dialog on this plan."""
+        import processing
+
+        processing.execAlgorithmDialog(f"milkrun:{key}", {parameter: str(self._board.review.path)})
+
     def _offer(self, name: str, target: Target) -> Any:
         action = self.destinations.addAction(name.replace("&", "&&"))
         action.triggered.connect(lambda: self.send(target))
@@ -185,10 +193,3 @@ class Commands:
         if board.review.map and (layer := board.review.map.layer(board.day, "stops")) is not None:
             board.iface.setActiveLayer(layer)
             board.iface.actionSelectRectangle().trigger()
-
-    def _sheets(self) -> None:
-        import processing
-
-        processing.execAlgorithmDialog(
-            "milkrun:routesheets", {"PLAN": str(self._board.review.path)}
-        )

@@ -38,16 +38,17 @@ class Details(QWidget):
         self.hide()
 
     def show_places(self, name: str, places: Sequence[Place]) -> None:
-        headings = [tr("Place"), tr("Drive min"), tr("Work min"), tr("Note")]
-        self._fill(tr("Best places for {}").format(name), places, headings)
+        headings = [tr("Place"), tr("Driving"), tr("Work"), tr("Note")]
+        self._fill(tr("Best places for {}, with added minutes").format(name), places, headings)
         for place in places:
             item = self._add(words.place(place), bool(place.problems))
             for cell in (1, 2):
                 item.setTextAlignment(
                     cell, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
                 )
-        for cell in range(len(headings)):
+        for cell in range(len(headings) - 1):
             self.list.resizeColumnToContents(cell)
+        self.list.setColumnWidth(len(headings) - 1, 0)  # it takes the room that is left
         self.list.setCurrentItem(self.list.topLevelItem(0))
 
     def show_changes(self, changes: Sequence[Change]) -> None:
@@ -55,7 +56,8 @@ class Details(QWidget):
         several_days = len({change.day for change in changes}) > 1
         for change in changes:
             self._add(
-                [f"{change.day}: " * several_days + change.detail], change.change == "unserved"
+                [f"{change.day}: " * several_days + words.change(change)],
+                change.change == "unserved",
             )
 
     def _fill(self, title: str, entries: Sequence[Place | Change], headings: list[str]) -> None:

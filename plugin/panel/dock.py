@@ -60,6 +60,11 @@ class ReviewPanel(QgsDockWidget):
         super().showEvent(event)
         self._stir()
 
+    def closeEvent(self, event: Any) -> None:
+        if self.board:
+            self.board.let_go()
+        super().closeEvent(event)
+
     def shut(self) -> None:
         """Let go of the project, before the plugin unloads."""
         self._soon.stop()
@@ -82,6 +87,8 @@ class ReviewPanel(QgsDockWidget):
             self.plans.addItem(own.group.name(), key)
         self.plans.setCurrentIndex(self.plans.findData(current))
         self.plans.setVisible(len(maps) > 1)
+        for key in self._boards.keys() - ({current} & set(shown)):
+            self._boards[key].let_go()
         if current is not None and self.isVisible():
             self._show(current, maps[current])
 
@@ -117,7 +124,7 @@ class ReviewPanel(QgsDockWidget):
 
     def _drop(self, key: str) -> None:
         board = self._boards.pop(key)
-        board.selection.release()
+        board.selection.close()
         board.review.close()
         self._pages.removeWidget(board)
         board.deleteLater()

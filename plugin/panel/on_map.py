@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
+from ...planning.plan_rows import PlanRows
 from ..planmap.groups import DAY, LAYERS, PlanMap
+from ..toolkit.dialog import RESULT
 
 
 def shown_day(plan_map: PlanMap | None) -> str:
@@ -14,13 +14,18 @@ def shown_day(plan_map: PlanMap | None) -> str:
     return next(filter(None, days), "")
 
 
-def redraw(plan_map: PlanMap, days: Collection[str], has_other_routes: bool) -> None:
-    """Show what the file now holds for some days. The streets are not drawn again."""
-    for day in days:
-        for name, (_, style, has_days) in LAYERS.items():
-            if has_days and (layer := plan_map.layer(day, name)) is not None:
+def redraw(plan_map: PlanMap, new: PlanRows, old: PlanRows | None) -> None:
+    """Show what the file now holds. Layers that did not change are not drawn again."""
+    days = {day for day, _ in new.changed_routes(old)}
+    has_same_routes = old is not None and old.routes.keys() == new.routes.keys()
+    for day in new.days:
+        names = ["routes", "stops", "legs"] if old is None or day in days else []
+        names += ["unserved"] if old is None or old.unserved != new.unserved else []
+        names += ["depots"] if old is None else []
+        for layer in plan_map.layers(day) if names else ():
+            if (name := layer.customProperty(RESULT)) in names:
                 layer.reload()
                 layer.updateExtents()
-                if has_other_routes or name == "routes":  # whose legend has figures in it
-                    style(layer)
+                if name == "routes" or not has_same_routes:  # its legend has figures in it
+                    LAYERS[name][1](layer)
                 layer.triggerRepaint()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterable
 from typing import Any
 
@@ -20,6 +21,7 @@ RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignAbsolute | Qt.Alignm
 CENTRE = Qt.AlignmentFlag.AlignCenter
 WAITING, RESTING = "#f5b400", "#8a939e"
 SMALL = 0.86  # of the font's size
+_REASON_LETTERS = 58
 _INSET = 8  # of the timeline, so that the first and last hour can be written
 
 
@@ -105,7 +107,7 @@ def size_of(item: Any, line: int) -> QSize:
     """The room that a route, a stop or a heading needs."""
     if isinstance(item, RouteView):
         return QSize(0, line * (3 if item.row["problems"] else 2) + 6)
-    notes = bool(item.problems) + item.reloads if isinstance(item, Stop) else 0
+    notes = len(_reasons(item)) + item.reloads if isinstance(item, Stop) else 0
     return QSize(0, line * (1 + notes) + 2)
 
 
@@ -135,14 +137,21 @@ def draw_stop(brush: Brush, stop: Stop) -> None:
         brush.words(tr("Reload at the depot"), brush.row(0), brush.quiet, size=SMALL)
     colour = RED if stop.problems else route_colour(stop.route)
     rest = brush.badge(str(stop.seq or "!"), brush.row(first), colour, brush.line / 2)
-    if stop.problems:
-        brush.words(stop.problems, rest.translated(0, brush.line), RED, size=SMALL)
+    for at, line in enumerate(_reasons(stop), 1):
+        brush.words(line, rest.translated(0, (at * SMALL) * brush.line), RED, size=SMALL)
     if stop.route:
         rest.adjust(brush.words(short(stop.row["serve"]), rest, brush.quiet) + 6, 0, 0, 0)
         rest = brush.lock(rest) if stop.locked else rest
         load = brush.words(_amount(stop.row["demand"]), rest, brush.quiet, RIGHT, size=SMALL)
         rest.adjust(0, 0, -load - 4, 0)
     brush.words(stop.name, rest)
+
+
+def _reasons(stop: Stop) -> list[str]:
+    """What is wrong. An unserved customer's row is wider, and its reason longer."""
+    return textwrap.wrap(stop.problems, 200 if stop.route else _REASON_LETTERS)[
+        : 1 if stop.route else 3
+    ]
 
 
 def _amount(load: float) -> str:

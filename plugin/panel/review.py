@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import json
 from collections.abc import Callable
 from concurrent.futures import Future
 from pathlib import Path
@@ -24,7 +25,7 @@ from ..planmap.groups import PlanMap, show_plan
 from .background import Task
 from .on_map import redraw
 from .origin import Origin
-from .store import write_rows
+from .store import ReplacedError, write_rows
 from .watching import Watcher
 
 
@@ -50,6 +51,7 @@ class Review(QObject):
         self.task: Task | None = None
         self.is_searching = self._is_due = False
         self._stored: PlanRows | None = None
+        self._totals: Any = None  # that the file records, by which a replaced one is known
         self._watcher = Watcher(origin.layers(self._project), origin.files(self._project))
         self._watcher.touched.connect(self.check_inputs)
         self._follow(plan_map)
@@ -69,6 +71,10 @@ class Review(QObject):
         if (plan_map := self.map) is None or plan_map.path is None:
             raise MilkrunError(tr("The plan is no longer on the map."))
         return plan_map.path
+
+    @property
+    def knows_inputs(self) -> bool:
+        return bool((plan_map := self.map) and Origin.of(plan_map).parameters)
 
     @property
     def can_edit(self) -> bool:
@@ -92,6 +98,8 @@ class Review(QObject):
         except MilkrunError as error:
             if desk.roster is not before:
                 revert(desk)
+            if isinstance(error, ReplacedError):
+                self._start_over(desk.job)
             self.refused.emit(str(error))
             return False
         self.changed.emit()
@@ -121,7 +129,7 @@ class Review(QObject):
             return
         origin, self._is_due = Origin.of(plan_map), self.task is not None
         if not origin.parameters:
-            self._fail(tr("Its inputs are not known. Run Evaluate plan on its Stops."))
+            self._fail(tr("Its inputs are not known: give them to Evaluate plan."))
         elif not self._is_due:
             try:
                 inputs = origin.inputs(self._project)
@@ -138,6 +146,14 @@ class Review(QObject):
             self._open_desk(self.newer)
             self.edited.emit(self.desk.cancelled() if self.desk else [])
 
+    def _start_over(self, job: Job) -> None:
+        self.desk = None
+        if self._read() and (plan_map := self.map):
+            self.redrawing.emit()
+            plan_map.reload()
+            self._take_job(job)
+        self.changed.emit()
+
     def _take_job(self, job: Job) -> None:
         self.trouble = ""
         self.newer = None if job.fingerprint == self.rows.info.get("fingerprint") else job
@@ -149,7 +165,7 @@ class Review(QObject):
     def _open_desk(self, job: Job) -> None:
         try:
             plan = plan_files.read_plan(self.path)
-            desk = Desk(job, plan)
+            desk, self._totals = Desk(job, plan), plan.totals
             if desk.tells(plan):
                 self.rows = self._stored = desk.rows
             else:
@@ -177,12 +193,12 @@ class Review(QObject):
         if plan_map is None or any(layer.isEditable() for layer in plan_map.layers()):
             raise MilkrunError(tr("A layer of the plan is being edited. Stop editing it first."))
         self._canvas.stopRendering()
-        days = write_rows(path, rows, self._stored)
-        has_other_routes = rows.routes.keys() != self.rows.routes.keys()
+        write_rows(path, rows, old := self._stored, self._totals)
+        self._totals = json.loads(rows.info["totals"])
         self.rows = self._stored = rows
         self.redrawing.emit()
         if list(rows.days) == plan_map.days:
-            redraw(plan_map, days, has_other_routes)
+            redraw(plan_map, rows, old)
         else:
             origin = Origin.of(plan_map)
             plan_map = show_plan(path, self._project, plan_map.group.name(), list(rows.days))

@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QObject
 from ...planning.desk.views import RouteView, Stop
 from .. import compat
 from ..planmap.groups import PlanMap
+from .spotlight import Spotlight
 from .tree import RouteTree
 
 # The fields that make a feature's key, as `tree.Item.key` has it. A number stands for itself.
@@ -30,6 +31,7 @@ class SharedSelection(QObject):
         self._tree, self._canvas = tree, canvas
         self._ids: dict[str, str] = {}
         self._is_following = False
+        self._spotlight = Spotlight(canvas)
         tree.itemSelectionChanged.connect(self._to_map)
         tree.itemDoubleClicked.connect(self.zoom)
 
@@ -50,6 +52,11 @@ class SharedSelection(QObject):
         for _, layer in self._layers():
             layer.selectionChanged.disconnect(self._from_map)
         self._ids = {}
+
+    def close(self) -> None:
+        self.release()
+        self._tree.itemSelectionChanged.disconnect(self._to_map)
+        self._spotlight.remove()
 
     def zoom(self, *_: Any) -> None:
         """Bring the selected routes and stops into view."""
@@ -76,11 +83,22 @@ class SharedSelection(QObject):
     def _to_map(self) -> None:
         if self._is_following:
             return
-        chosen = {own.key for own in self._tree.chosen() if isinstance(own.shows, RouteView | Stop)}
+        chosen = {
+            own.key: own.shows
+            for own in self._tree.chosen()
+            if isinstance(own.shows, RouteView | Stop)
+        }
+        kinds = set(map(_layer_of, chosen.values()))
+        crs = next((layer.crs() for _, layer in self._layers()), None)
+        self._spotlight.show_on(list(chosen.values()), crs)
         self._is_following = True
         try:
             for name, layer in self._layers():
-                ids = [fid for fid, key in _keys(name, layer) if key in chosen] if chosen else []
+                ids = (
+                    [fid for fid, key in _keys(name, layer) if key in chosen]
+                    if name in kinds
+                    else []
+                )
                 if set(ids) != set(layer.selectedFeatureIds()):
                     layer.selectByIds(ids)
         finally:
@@ -96,6 +114,12 @@ class SharedSelection(QObject):
                 selected = set(layer.selectedFeatureIds())
                 chosen |= {key for fid, key in _keys(name, layer) if fid in selected}
         self._tree.choose(chosen)
+
+
+def _layer_of(shows: RouteView | Stop) -> str:
+    if isinstance(shows, RouteView):
+        return "routes"
+    return "stops" if shows.route else "unserved"
 
 
 def _keys(name: str, layer: QgsVectorLayer) -> list[tuple[int, tuple[Any, ...]]]:

@@ -7,6 +7,7 @@ which breaks the connections of its other layers.
 from __future__ import annotations
 
 import contextlib
+import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -20,10 +21,13 @@ from ...planning.plan_rows import ROUTE_LAYERS, PlanRows, Row
 from ..assets import tr
 
 
-def write_rows(path: Path, new: PlanRows, old: PlanRows | None = None) -> set[str]:
-    """Make the file hold `new`, given that it holds `old`. It returns the days that changed."""
-    earlier = old.routes if old else {}
-    keys = [key for key in new.routes | earlier if new.routes.get(key) is not earlier.get(key)]
+class ReplacedError(MilkrunError):
+    """Something else has written another plan into the file."""
+
+
+def write_rows(path: Path, new: PlanRows, old: PlanRows | None, totals: Any) -> None:
+    """Make the file hold `new`, given that it holds `old` and records those totals."""
+    keys = new.changed_routes(old)
     tests = (f"(day = {QgsExpression.quotedString(day)} AND route = {n})" for day, n in keys)
     where = (" OR ".join(tests) or "0 = 1") if old else None
     layers: dict[str, tuple[str | None, Iterable[Row]]] = {
@@ -35,21 +39,26 @@ def write_rows(path: Path, new: PlanRows, old: PlanRows | None = None) -> set[st
             layers[name] = (None, getattr(new, name))
     layers[INFO_LAYER] = (None, [{"key": key, "value": own} for key, own in new.info.items()])
     try:
-        _commit(path, layers)
+        _commit(path, layers, totals)
     except (OSError, RuntimeError) as error:
         raise MilkrunError(
             tr('"{}" cannot be written ({}), so the change was not made.').format(path, error)
         ) from None
-    return set(new.days) if "unserved" in layers else {day for day, _ in keys}
 
 
-def _commit(path: Path, layers: dict[str, tuple[str | None, Iterable[Row]]]) -> None:
+def _commit(path: Path, layers: dict[str, tuple[str | None, Iterable[Row]]], totals: Any) -> None:
     gdal.ErrorReset()
     file = ogr.Open(str(path), 1)
     try:
         _check(file is not None and file.StartTransaction() == ogr.OGRERR_NONE)
+        present = {file.GetLayer(index).GetName() for index in range(file.GetLayerCount())}
+        _check(INFO_LAYER in present)
+        info = {row["key"]: row["value"] for row in file.GetLayerByName(INFO_LAYER)}
+        if json.loads(info.get("totals", "null")) != totals:
+            raise ReplacedError(tr("Another plan was saved to this file, and is now shown."))
         for name, (where, rows) in layers.items():
-            _replace(file, name, where, rows)
+            stored = SPARE_PREFIX + name if SPARE_PREFIX + name in present else name
+            _replace(file, stored, where, rows)
         _check(file.CommitTransaction() == ogr.OGRERR_NONE)
     except BaseException:
         with contextlib.suppress(AttributeError, RuntimeError):
@@ -60,8 +69,7 @@ def _commit(path: Path, layers: dict[str, tuple[str | None, Iterable[Row]]]) -> 
 
 
 def _replace(file: Any, name: str, where: str | None, rows: Iterable[Row]) -> None:
-    present = {file.GetLayer(index).GetName() for index in range(file.GetLayerCount())}
-    layer = file.GetLayerByName(SPARE_PREFIX + name if SPARE_PREFIX + name in present else name)
+    layer = file.GetLayerByName(name)
     _check(layer is not None and layer.SetAttributeFilter(where) == ogr.OGRERR_NONE)
     for fid in [feature.GetFID() for feature in layer]:
         _check(layer.DeleteFeature(fid) == ogr.OGRERR_NONE)
@@ -76,6 +84,7 @@ def _replace(file: Any, name: str, where: str | None, rows: Iterable[Row]) -> No
         if (geometry := row.get("geometry")) is not None:
             feature.SetGeometry(ogr.CreateGeometryFromWkb(geometry.wkb))
         _check(layer.CreateFeature(feature) == ogr.OGRERR_NONE)
+    layer.SyncToDisk()  # its count and extent, which closing would write in further transactions
 
 
 def _set(feature: Any, index: int, value: Any) -> None:

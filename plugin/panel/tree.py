@@ -26,7 +26,9 @@ from .painting import Brush
 
 MIME = "application/x-milkrun-stops"
 TEXT_SHARE, TEXT_LINES = 0.6, 20  # the first column's width: of the tree, and at most in lines
+TINT = 0.22
 OPEN_AFTER_MS = 900
+OPEN_UNSERVED = 3  # more would push the routes out of sight
 
 
 class Target(NamedTuple):
@@ -83,13 +85,14 @@ class RouteTree(QTreeWidget):
         """Fill the tree, with the same routes open as before."""
         was_open = {item.key: item.isExpanded() for item in self.rows if item.childCount()}
         scrolled, self.hours = self.verticalScrollBar().value(), view.hours
+        is_few = len(view.unserved) <= OPEN_UNSERVED
         self.blockSignals(True)
         self.clear()
         self.rows = list(self._rows(view, spares))
         for item in self.rows:
             is_timed = isinstance(item.shows, RouteView | Stop) and item.key[0]
             item.setFirstColumnSpanned(not is_timed)
-            item.setExpanded(was_open.get(item.key, item.shows is None))
+            item.setExpanded(was_open.get(item.key, item.shows is None and is_few))
         self.blockSignals(False)
         self.doItemsLayout()
         self.verticalScrollBar().setValue(scrolled)
@@ -189,7 +192,7 @@ class RouteTree(QTreeWidget):
     def drawRow(self, painter: QPainter, option: Any, index: Any) -> None:
         """A pale selection, through which the routes' colours and the warnings still show."""
         role = option.palette.ColorRole.Highlight
-        option.palette.setColor(role, painting.faded(self.palette().color(role), 0.22))
+        option.palette.setColor(role, painting.faded(self.palette().color(role), TINT))
         super().drawRow(painter, option, index)
 
     def resizeEvent(self, event: Any) -> None:
@@ -218,6 +221,10 @@ class _Rows(QStyledItemDelegate):
         item = self._tree.item_at(index)
         painter.save()
         brush = Brush(painter, option.rect, option.font, option.palette.text().color())
+        if item.isSelected():
+            painter.fillRect(
+                option.rect, painting.faded(self._tree.palette().highlight().color(), TINT)
+            )
         if index.column():
             painting.draw_times(brush, item.shows, self._tree.hours)
         elif isinstance(item.shows, RouteView):

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...planning.colours import RED
+from ...planning.desk.changes import Change
 from ...planning.desk.desk import Spare
 from ...planning.desk.places import Place
 from ...planning.desk.views import DayView, RouteView, Stop
@@ -51,6 +52,12 @@ def difference(before: DayView, after: DayView) -> str:
     """What an edit did to the day's driving."""
     minutes = after.total("drive_min") - before.total("drive_min")
     return tr("Driving {:+.1f} min.").format(minutes) if round(minutes, 1) else ""
+
+
+def change(told: Change) -> str:
+    """A change, as a sentence that reads from the left whichever way its customer's name does."""
+    detail = told.detail.replace(told.name, isolated(told.name), 1) if told.name else told.detail
+    return f"\N{LEFT-TO-RIGHT MARK}{detail}"
 
 
 def place(option: Place) -> list[str]:

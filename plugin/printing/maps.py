@@ -51,7 +51,7 @@ class MapMaker:
         """The stops, and beside them the whole route if that is much larger."""
         found = extents(sheet)
         widths = [pages.width] if len(found) == 1 else [pages.width * 0.7, pages.width * 0.3 - 2]
-        route = self._of(sheet.layers["routes"], "routes")
+        route = self._of([sheet.route | {"problems": ""}], "routes")  # the page says them
         depots = self._of(sheet.depots, "depots")
         styles.style_routes(route)
         styles.style_depots(depots)

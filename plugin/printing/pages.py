@@ -136,7 +136,7 @@ class Pages:
         lines = [_Line.of(row, widths, size_pt) for row in rows]
         while lines:
             # The last page's columns end level.
-            level = sum(line.outer for line in lines) / columns + 2 * max(n.outer for n in lines)
+            level = sum(line.outer for line in lines) / columns + max(n.outer for n in lines) + 1
             room, used = min(self.bottom - self.y - sum(n.outer for n in head), level), 0.0
             for column in range(columns):
                 if count := _fitting(lines, room):

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingOutputFile
+from qgis.core import QgsProcessingContext, QgsProcessingOutputHtml, QgsProject
 
 from ...errors import InputError
 from .. import compat, plan_files
 from ..assets import tr
+from ..planmap.groups import PlanMap
 from ..toolkit.inputs import Choice, File, Flag
 from ..toolkit.outputs import FolderOut, Output
 from ..toolkit.run import Run
@@ -49,7 +50,17 @@ class RouteSheets(Tool):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         super().initAlgorithm(configuration)
-        self.addOutput(QgsProcessingOutputFile("INDEX", tr("The page that lists the sheets")))
+        self.addOutput(QgsProcessingOutputHtml("INDEX", tr("The page that lists the sheets")))
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        """The dialog, on the plan that the map shows: a temporary one's path is hard to find."""
+        dialog = super().createCustomParametersWidget(parent)
+        shown = (own for own in PlanMap.all(QgsProject.instance()) if own.group.isVisible())
+        if dialog is not None and (path := next((own.path for own in shown), None)):
+            dialog.mainWidget().wrappers["PLAN"].setParameterValue(
+                str(path), QgsProcessingContext()
+            )
+        return dialog
 
     def work(self, run: Run) -> dict[str, Any]:
         from ...planning.sheets.folder import write_sheets

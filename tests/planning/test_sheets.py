@@ -16,6 +16,7 @@ from milkrun import planning
 from milkrun.planning import Cancelled, InputError, Monitor
 from milkrun.planning.cli import main
 from milkrun.planning.drawing import spread
+from milkrun.planning.sheets.directions import directions
 
 GPX = {"": "http://www.topografix.com/GPX/1/1"}
 
@@ -163,6 +164,16 @@ def test_stops_edited_by_hand_are_not_printed_with_the_old_directions(tmp_path, 
     edited.stops.loc[:1, "seq"] = np.int32([2, 1])
     with pytest.raises(InputError, match="evaluate it again"):
         planning.route_sheets(edited, out=tmp_path)
+
+
+def test_going_straight_on_is_told_only_where_the_name_changes():
+    steps = [("depart", "A"), ("straight", ""), ("straight", "A"), ("straight", "B"), ("left", "")]
+    rows = [{"turn": turn, "street": name, "exit": 0, "km": 0.4} for turn, name in steps]
+    assert [" ".join(told[1:]) for told in directions(rows)] == [
+        "Set off along A 1.2 km",
+        "Continue on B 400 m",
+        "Left  400 m",
+    ]
 
 
 def test_markers_on_one_spot_are_moved_apart():

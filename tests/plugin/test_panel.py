@@ -174,7 +174,7 @@ def test_a_route_is_shown_alone(board):
     assert drawn() == [2]
     click(board.tree, "Route 1")
     assert drawn() == [1]
-    press(board, board.commands.alone)
+    board.iface.button.action.trigger()  # closes the panel
     assert drawn() == [1, 2]
 
 
@@ -278,6 +278,24 @@ def test_an_edit_that_cannot_be_saved_is_not_made(board, monkeypatch):
     assert board.review.desk.rows.routes == board.review.rows.routes
 
 
+def test_an_edit_is_not_mixed_into_another_plan_saved_to_the_same_file(board, job):
+    job["ASSIGNMENT"].write_text("day,route,customer\ndaily,1,a\ndaily,5,b")
+    run_tool("evaluateplan", PLAN=board.review.path, **job)
+    drag(board.tree, D, onto=A)
+    assert "Another plan" in board.notice.label.text()
+    assert routes(board) == {1: "a", 5: "b"}
+
+
+def test_a_plan_file_opens_to_be_looked_at(window, job, tmp_path):
+    run_tool("evaluateplan", PLAN=tmp_path / "plan.gpkg", **job)
+    window.button.action.trigger()
+    window.button.panel.open_file(job["DEPOTS"])
+    assert "not a whole plan" in window.button.panel.hint.text()
+    window.button.panel.open_file(tmp_path / "plan.gpkg")
+    assert routes(window.ready()) == {1: "abc", 2: "fed"}
+    assert "Evaluate plan" in window.board.notice.button.text()
+
+
 def test_stopping_a_search_keeps_a_whole_plan(board, window):
     board.commands.seconds.setValue(3600)
     board.commands.optimise.trigger()
@@ -293,7 +311,8 @@ def test_names_stay_text_in_tips_and_every_row_can_be_drawn(board):
     board.tree.expandAll()
     tips = "".join(plain(row.toolTip(0)) for row in board.tree.rows)
     assert all(name in tips for name in (*NAMES, "<i>van"))
-    assert not board.grab().isNull()
+    board.tree.selectAll()
+    assert not board.iface.grab().isNull()
 
 
 def test_a_new_plan_is_shown_and_a_removed_one_forgotten(board, window, job):
