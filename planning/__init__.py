@@ -14,6 +14,7 @@ _EXPORTS = {
     "to_networkx": ".road_api",
     "matrix": ".od_matrix",
     "solve": ".instances",
+    "compare_solvers": ".compare.comparison",
     "route_sheets": ".sheets.folder",
     "read_plan": ".result",
     "Plan": ".result",

@@ -11,7 +11,9 @@ from ..monitor import Monitor
 from .assignment import assign, read_listing
 from .desk.replanning import Restart, RouteNames, replan
 from .files import PathLike
+from .front import choices_table, front_lines, front_of
 from .job import prepare, read_tables
+from .layout import CHOICES
 from .listening import WarningMonitor
 from .options import Inputs, Search, paths_of, split_options
 from .reorder import reordered
@@ -54,6 +56,10 @@ def plan(
     result = build_plan(
         job, found.result.solution, drawing.part(0.95, 1, "Drawing routes"), found=found
     )
+    if front := front_of(job, found.result.parts):
+        solutions = {budget.solver: found.result.solution} | {p.choice: p.solution for p in front}
+        result.extra_layers[CHOICES] = choices_table(job, solutions)
+        result.notes += front_lines(job, front)
     return deliver(result, out, monitor)
 
 
@@ -64,6 +70,7 @@ def evaluate(
     *,
     assignment: Any,
     reorder: bool = False,
+    pick: str | None = None,
     out: PathLike | None = None,
     monitor: Monitor | None = None,
     **options: Any,
@@ -71,12 +78,13 @@ def evaluate(
     """Draw and time given routes: an assignment table, a stops layer, a saved plan or a Plan.
 
     Broken rules go in the `problems` fields, and do not stop the run. `reorder` first puts the
-    stops of each route in their best order. The other arguments are those of `plan`.
+    stops of each route in their best order. `pick` names one plan of a comparison or of a front.
+    The other arguments are those of `plan`.
     """
     monitor = monitor or WarningMonitor()
     inputs, budget = checked_options(customers, depots, vehicles, options, out, assignment)
     case, reading = read_tables(inputs, monitor)
-    listing = read_listing(case, assignment, reading)
+    listing = read_listing(case, assignment, reading, pick=pick)
     job = prepare(inputs, monitor.part(0, 0.4 if reorder else 0.9), budget.threads, (case, reading))
     given = assign(job, listing)
     solution = given.solution

@@ -17,6 +17,7 @@ from .files import reading_file
 from .job import Job
 from .limits import MAX_TABLE_MB, MAX_VEHICLES
 from .options import Source, split_layer
+from .picking import choices_in, keep_picked
 from .result import Plan, check_format
 from .tables import values
 from .tables.case import Case
@@ -82,11 +83,15 @@ def read_assignment(
     return assign(job, listing)
 
 
-def read_listing(case: Case, source: Any, reading: Reading, lenient: bool = False) -> Listing:
+def read_listing(
+    case: Case, source: Any, reading: Reading, lenient: bool = False, pick: str | None = None
+) -> Listing:
     """Read the table's rows, leaving its errors in `reading`."""
-    source = source.stops if isinstance(source, Plan) else source
     _refuse_newer(source)
-    table = reading.open("assignment", source)
+    source = choices_in(source) if pick else source
+    table = reading.open("assignment", source.stops if isinstance(source, Plan) else source)
+    if table:
+        keep_picked(table, pick)
     needed = ["route", "customer", *["day"] * (len(case.days) > 1)]
     if table and "route" not in table.columns and "vehicle" in table.columns:
         table.columns["route"] = table.columns["vehicle"]

@@ -10,7 +10,10 @@ FORMAT_VERSION = 1
 INFO_LAYER = "plan_info"  # a saved plan's key and value table: format, days, totals, notes
 MAIN_LAYERS = ("routes", "legs", "stops", "unserved")
 STREET_MAP = "street_map"  # the streets round the routes, to draw them on
-OPTIONAL_LAYERS = (STREET_MAP, "changes")
+CHOICES = "choices"  # an assignment table of several plans
+OPTIONAL_LAYERS = (STREET_MAP, "changes", CHOICES)
+COMPARE_PREFIX = "compare_"  # of each layer of a comparison
+COMPARED_ROUTES = "routes_"  # and then the solver
 SPARE_PREFIX = "milkrun_"  # for a side layer whose name one of the user's layers already has
 
 
@@ -71,7 +74,7 @@ def names_to_save(present: Mapping[str, Collection[str]]) -> dict[str, str]:
         if name in LAYERS:
             is_ours = fields.get(name, set()) >= set(list(LAYERS[name][1])[:5])
         else:
-            is_ours = INFO_LAYER in fields
+            is_ours = INFO_LAYER in fields and (name != CHOICES or "choice" in fields.get(name, ()))
         is_free = (name not in fields or is_ours) and SPARE_PREFIX + name not in fields
         if not is_free and name in MAIN_LAYERS:
             raise InputError(

@@ -16,6 +16,8 @@ from ..network.options import RoadOptions
 OBJECTIVES = ("vehicles", "time", "distance", "cost", "profit", "compromise")
 DISTANCES = ("straight", "grid")
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+RIVALS = ("auto", "ants", "tabu", "nearest")  # the solvers to compare, unless others are chosen
+SEEDS, MAX_SEEDS = 3, 100
 ROAD_TABLES = ("turns", "closures", "classes")
 ROAD_OPTIONS = (*(option.name for option in fields(RoadOptions)), *ROAD_TABLES)
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ..algorithms import search as solver_search
+from ..algorithms.days import Part
 from ..algorithms.evaluate import Evaluation, evaluate
-from ..algorithms.problem import Problem
+from ..algorithms.problem import Goal, Problem
 from ..algorithms.registry import choose
 from ..algorithms.rules import Rule, rules_used
 from ..algorithms.run import Result, solve
@@ -19,6 +20,8 @@ from .options import Search
 if TYPE_CHECKING:
     from .job import Job
 
+Outcomes = Sequence[tuple[Part, solver_search.Outcome]]
+PROVER = "exact"
 PLAIN_SHARE = 1 / 3  # of the seconds, for the plan without weights that they are priced against
 
 
@@ -28,10 +31,15 @@ class Found:
 
     result: Result
     unweighted: Evaluation | None = None
+    solver: str = ""
 
 
 def run_solver(
-    problem: Problem, budget: Search, monitor: Monitor, start: Solution | None = None
+    problem: Problem,
+    budget: Search,
+    monitor: Monitor,
+    start: Solution | None = None,
+    stage: str = "Searching",
 ) -> Result:
     """One run of one solver."""
     settings = solver_search.Search(
@@ -41,7 +49,7 @@ def run_solver(
         threads=budget.threads or solver_search.all_cores(),
         start=start,
         settings=budget.parameters,
-        monitor=monitor.part(0, 1, "Searching"),
+        monitor=monitor.part(0, 1, stage),
     )
     return solve(problem, budget.solver, settings)
 
@@ -63,7 +71,7 @@ def priced_search(
     """Search first without the weights, if there are any, and then on from there with them."""
     choose(budget.solver, problem)
     if problem.keep or not rules_used(problem) & {Rule.BALANCE, Rule.SAME_DRIVER}:
-        return Found(run_solver(problem, budget, monitor, start))
+        return Found(run_solver(problem, budget, monitor, start), solver=budget.solver)
     if budget.seconds is None and budget.iterations is None:
         budget = replace(budget, seconds=solver_search.DEFAULT_SECONDS)
     plain = run_solver(
@@ -79,17 +87,38 @@ def priced_search(
     return Found(replace(weighted, seconds=plain.seconds + weighted.seconds), plain.evaluation)
 
 
-def verdicts(result: Result, days: Sequence[str]) -> list[str]:
+def value_name(goal: Goal) -> str:
+    """What a score's value measures."""
+    names = {"distance": "km", "cost": "cost", "profit": "cost less revenue"}
+    name = (names | {"compromise": "the compromise's loss"}).get(goal.objective, "driving minutes")
+    return name + " with weights" * bool(goal.balance or goal.same_driver)
+
+
+def gap_of(outcomes: Outcomes) -> float | None:
+    """The share of their value by which some plans may be off the best, if all have a bound."""
+    bounds = [outcome.bound for _, outcome in outcomes if outcome.bound is not None]
+    if not bounds or len(bounds) < len(outcomes):
+        return None
+    value = sum(evaluate(part.problem, outcome.solution).score.value for part, outcome in outcomes)
+    return max(0.0, value - sum(bounds)) / max(abs(value), 1e-9)
+
+
+def verdicts(outcomes: Outcomes, days: Sequence[str], solver: str = "") -> list[str]:
     """What the solver proved of each part of the job."""
     lines = []
-    for part, outcome in result.parts:
+    for part, outcome in outcomes:
         which = ", ".join(days[day] for day in part.days).capitalize()
         if outcome.proven:
             lines.append(f"{which}: proven optimal.")
         elif outcome.bound is not None:
             value = evaluate(part.problem, outcome.solution).score.value
-            gap = (value - outcome.bound) / max(abs(value), 1e-9)
             lines.append(
-                f"{which}: {value:.2f}, with a bound of {outcome.bound:.2f} (gap {gap:.1%})."
+                f"{which}: not proven optimal. In {value_name(part.problem.goal)} the plan has "
+                f"{value:,.2f}, and the bound is {outcome.bound:,.2f} "
+                f"(gap {gap_of([(part, outcome)]):.1%}) for plans that serve as many"
+                + " with as few trucks" * (part.problem.goal.objective == "vehicles")
+                + "."
             )
+        elif solver == PROVER:
+            lines.append(f"{which}: not proven optimal, and no bound yet. Search for longer.")
     return lines

@@ -27,11 +27,16 @@ def summary(plan: Plan) -> str:
         counts = map(str, (trucks, routes["stops"].sum(), len(unserved)))
         sums = (format(routes[name].sum(), layout) for name, layout in _SUMS.values())
         rows.append([day or "all", *counts, *sums])
+    return "\n".join([*aligned(rows), *plan.notes])
+
+
+def aligned(rows: list[list[str]], left: int = 1) -> list[str]:
+    """A table's lines. Its first `left` columns are set to the left, and the rest to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    return [
+        "  ".join([*map(str.ljust, row[:left], widths), *map(str.rjust, row[left:], widths[left:])])
+        for row in rows
     ]
-    return "\n".join([*lines, *plan.notes])
 
 
 def unserved_lines(plan: Plan) -> list[str]:

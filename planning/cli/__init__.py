@@ -15,6 +15,7 @@ from .console import Console
 COMMANDS = {
     "plan": "plan each day's routes",
     "evaluate": "draw, time and check routes that you already have",
+    "compare": "race solvers against each other and against today's routes",
     "network": "build, download or check a road network",
     "matrix": "driving minutes and km between points",
     "sheets": "printable sheets and GPX files for the drivers, and a spreadsheet",

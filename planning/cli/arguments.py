@@ -97,16 +97,22 @@ def add_roads(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
-def add_search(parser: argparse.ArgumentParser) -> None:
-    """Add the solver and its budget."""
+def add_search(parser: argparse.ArgumentParser, racing: bool = False) -> None:
+    """Add the solver and its budget; or, for `racing`, the budget of each run."""
     group = parser.add_argument_group("search")
-    group.add_argument("--solver", metavar="NAME", help="default auto, the strongest")
+    if not racing:
+        group.add_argument("--solver", metavar="NAME", help="default auto, the strongest")
     group.add_argument("--seconds", type=float, metavar="N", help="all days together (10)")
     group.add_argument("--iterations", type=int, metavar="N", help="a budget that repeats exactly")
     group.add_argument("--seed", type=int, metavar="N")
-    group.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     group.add_argument(
-        "--set", action="append", metavar="NAME=N", help="one of the solver's own parameters"
+        "--threads", type=int, metavar="N", help="default: 1" if racing else "default: all cores"
+    )
+    group.add_argument(
+        "--set",
+        action="append",
+        metavar="NAME=N",
+        help="one of a solver's own parameters, like " + ("ants.beta=3" if racing else "beta=3"),
     )
 
 

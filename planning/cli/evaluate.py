@@ -20,6 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--reorder", action="store_true", help="put each route's stops in their best order"
     )
+    parser.add_argument(
+        "--pick", metavar="NAME", help="one plan of a comparison or a front, like tabu or front-3"
+    )
     parser.add_argument("--out", required=True, metavar="PLAN.gpkg")
     add_inputs(parser)
     add_search(parser)
@@ -29,5 +32,7 @@ def run(args: argparse.Namespace, monitor: Monitor) -> None:
     """Evaluate, save and print the summary."""
     from ..api import evaluate
 
-    plan = evaluate(reorder=args.reorder, out=args.out, monitor=monitor, **options_of(args))
+    plan = evaluate(
+        reorder=args.reorder, pick=args.pick, out=args.out, monitor=monitor, **options_of(args)
+    )
     conclude(plan, args.out, monitor)

@@ -75,7 +75,8 @@ def solve(
     problem = read_instance(instance, round, first, objective)
     result = run_solver(problem, budget, monitor)
     judged, routes = result.evaluation, result.solution.routes
-    for verdict in verdicts(result, [f"day {day + 1}" for day in range(problem.days)]):
+    days = [f"day {day + 1}" for day in range(problem.days)]
+    for verdict in verdicts(result.parts, days, budget.solver):
         monitor.say(verdict)
     if missed := sorted({customer + 1 for _, customer in judged.unserved}):
         monitor.warn(f"Unserved customers: {', '.join(map(str, missed))}.")

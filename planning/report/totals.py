@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from ...algorithms.evaluate import Evaluation
 from ...algorithms.objective import satisfaction, weighs_money
 from ..job import Job
-from ..search import Found, verdicts
+from ..search import Found, gap_of, verdicts
 from .words import figure, minutes, plan_fault
 
 
@@ -37,6 +37,9 @@ def totals_of(job: Job, judged: Evaluation, found: Found | None = None) -> dict[
         totals["same_driver_share"] = round(share, 4)
     if found:
         totals["search_s"] = round(found.result.seconds, 2)
+        if (gap := gap_of(found.result.parts)) is not None:
+            totals["gap"] = round(gap, 6)
+            totals["proven"] = int(all(outcome.proven for _, outcome in found.result.parts))
         if found.result.problem.goal.anchors:
             goal = found.result.problem.goal
             totals["compromise"] = round(satisfaction(goal, judged.profit, judged.freshness), 4)
@@ -94,7 +97,7 @@ def notes_on(
     if totals["problems"]:
         notes.append(f"Broken rules: {figure(totals['problems'])}. See the routes' problems field.")
     notes += [f"{plan_fault(job, own).capitalize()}." for own in judged.faults if own.day is None]
-    return notes + (verdicts(found.result, job.days) if found else [])
+    return notes + (verdicts(found.result.parts, job.days, found.solver) if found else [])
 
 
 def _spread_min(judged: Evaluation) -> float:

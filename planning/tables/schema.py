@@ -161,6 +161,7 @@ FIELDS: dict[str, dict[str, Field]] = {
         "driver": Field("Which of the vehicles with that id, from 1"),
         "trip": Field("A change of trip is a reload at the depot"),
         "locked": Field("Yes if re-planning must keep the stop", "lock"),
+        "choice": Field("The plan's name, where the table holds several to pick from"),
     },
     "matrix": {
         "from_id": Field("Where the drive starts", "from origin origin_id OriginName source"),

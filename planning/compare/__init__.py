@@ -1,0 +1,1 @@
+"""Race solvers on one job, and report how they did."""
