@@ -18,7 +18,7 @@ from .common.run import Run
 from .common.sequence import Code, Genes, decode, encode, mutate, new_code
 from .common.warm import rehearse
 
-SLOWEST = 5  # passes after which cooling stops getting slower
+CUSTOMERS_A_STEP = 4  # cooling may be one more time as slow for so many customers
 
 
 def solve(problem: Problem, search: Search) -> Outcome:
@@ -27,6 +27,7 @@ def solve(problem: Problem, search: Search) -> Outcome:
     plan, best = run.nearest_plan(), new_plan(run.job)
     code = new_code(run.likely_slots(plan))
     copy_plan(plan, best)
+    slowest = 1 + run.size // CUSTOMERS_A_STEP
     for number in count():
         if not run.going():
             break
@@ -37,7 +38,7 @@ def solve(problem: Problem, search: Search) -> Outcome:
             encode(run.job, best, code, genes[0])
         else:  # hot enough to drop a customer for a while
             heat = max(heat, run.job.sites["revenue"].mean())
-        _cool(run, plan, best, code, genes, heat, 2 ** min(number // 2, SLOWEST))
+        _cool(run, plan, best, code, genes, heat, min(2 ** min(number // 2, 20), slowest))
     return run.outcome()
 
 

@@ -6,6 +6,7 @@ to rule out hopeless changes in constant time, and never rule out one that holds
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -115,7 +116,7 @@ def _charge(
 
 
 def _value_span(model: Model, arcs: int) -> float:
-    """More than the values of any two plans can differ by."""
+    """More than two plans' values can differ by. A power of two, so that its sums are exact."""
     customers, vehicles = model.customers, model.vehicles
     drive, distance = (
         float(m.max(initial=0, where=m < NO_ROAD)) for m in (model.time, model.distance)
@@ -127,7 +128,8 @@ def _value_span(model: Model, arcs: int) -> float:
     per_arc += vehicles["fixed_rate"] + vehicles["duration_rate"] * horizon
     outlay = arcs * per_arc.max() + model.depot_costs.sum() + customers["revenue"].sum()
     outlay += customers["late_cost"].sum() * horizon / model.minute
-    return float(1 + outlay + np.abs(model.blend[:, 2]).max() * customers["perishables"].sum())
+    outlay += np.abs(model.blend[:, 2]).max() * customers["perishables"].sum()
+    return 2.0 ** math.ceil(math.log2(1 + outlay))
 
 
 def _sites(problem: Problem, model: Model, weight: float) -> Records:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ...search import Outcome, Search
 from ...solution import Route, Solution
 
 
+@cache
 def rehearse(solve: Callable[[Problem, Search], Outcome]) -> None:
     """Solve a toy job with and without a starting plan. Kernels are the same for every job."""
     places = np.arange(6, dtype=np.int32)

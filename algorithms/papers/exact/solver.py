@@ -55,8 +55,11 @@ def solve(problem: Problem, search: Search) -> Outcome:
     if run.job.route_weight:
         proven &= _settle(run, form, _fleet(run, form))
     aim = Aim(form.value(), lambda plan: value_of(run.job, plan), -np.inf, whole=False)
+    fleet = run.best.totals[0]["routes"]
     bound = _minimise(run, form, aim, 1.0)
     outcome, reached = run.outcome(), aim.measure(run.best)
+    if run.job.route_weight and len(outcome.solution.routes) > fleet:
+        return outcome  # it serves more with more vehicles, which the bound did not allow for
     if bound >= reached - aim.margin(reached):
         return replace(outcome, bound=reached, proven=proven)
     return replace(outcome, bound=bound if np.isfinite(bound) else None)
@@ -66,7 +69,11 @@ def compile_for(problem: Problem) -> None:
     """Compile the kernels, unless the job is too large."""
     _check_size(problem)
     choose("auto", problem).load().compile_for(problem)
-    rehearse(lambda toy, search: solve(toy, replace(search, settings={"start_share": 0})))
+    rehearse(_solve_unaided)
+
+
+def _solve_unaided(problem: Problem, search: Search) -> Outcome:
+    return solve(problem, replace(search, settings={"start_share": 0}))
 
 
 def _check_size(problem: Problem) -> None:

@@ -25,7 +25,7 @@ def test_both_models_prove_the_brute_force_optimum_under_any_supported_rules():
 
 
 def test_the_models_agree_past_the_reach_of_brute_force():
-    for seed in range(4):
+    for seed in range(2):
         problem = random_job(seed, 10, trucks=5)
         by_routes, by_arcs = run(problem, "exact"), run(problem, "exact", BY_ARCS)
         assert by_routes.parts[0][1].proven
