@@ -67,18 +67,21 @@ def measure(window: Any, rounds: int, clock: Callable[[], float]) -> dict[str, l
     for _ in range(rounds):
         own, other = chance.sample(board.view.routes, 2)
         stop = chance.choice(own.stops)
+        within = Target(own.number, 6 if stop.seq < 3 else 1)
         board.tree.choose({(stop.route, stop.seq, stop.customer)})
-        timed(
-            "Drag a stop within its route",
-            board.tree.dropped.emit,
-            Target(own.number, 1 + (stop.seq < 3) * 5),
-        )
+        timed("Drag a stop within its route", board.tree.dropped.emit, within)
         timed("Drag a stop to another route", board.tree.dropped.emit, Target(other.number, 4))
         timed("List a stop's best places", board.commands.best.trigger)
         timed("Undo", board.commands.undo.trigger)
         board.commands.undo.trigger()
         board.tree.choose({(own.number, one.seq, one.customer) for one in own.stops[:5]})
         timed("Send five stops to a route", board.commands.send, Target(other.number))
+        board.commands.undo.trigger()
+        board.tree.choose({(other.number,)})
+        board.commands.take_off.trigger()
+        board.tree.choose({(stop.route, stop.seq, stop.customer)})
+        timed("Drag a stop while a route's stops are unserved", board.commands.send, within)
+        board.commands.undo.trigger()
         board.commands.undo.trigger()
     return times
 

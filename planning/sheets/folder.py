@@ -39,10 +39,11 @@ def write_sheets(
     """The work of `route_sheets`, with a PDF of each sheet if there is a way to make one."""
     monitor = monitor or Monitor()
     rows = PlanRows.of(plan)
-    sheets, maps = sheets_of(rows), Maps(plan.street_map, plan.stops.crs is not None)
-    kinds = ["pdf"] * bool(print_pdf) + ["gpx"] * maps.on_earth
-    if not maps.on_earth:
-        monitor.warn("No GPX files are written: the plan's positions are plain x and y.")
+    on_earth = plan.depots.crs is not None and bool(plan.depots.geometry.notna().any())
+    sheets, maps = sheets_of(rows), Maps(plan.street_map, on_earth)
+    kinds = ["pdf"] * bool(print_pdf) + ["gpx"] * on_earth
+    if not on_earth:
+        monitor.warn("No GPX files are written: the plan has no longitudes and latitudes.")
     names = [INDEX, WORKBOOK, *(f"{s.stem}.{kind}" for s in sheets for kind in ("html", *kinds))]
     try:
         earlier = _earlier_files(folder, names)
@@ -53,7 +54,7 @@ def write_sheets(
                 monitor.check()
                 monitor.progress(done / (len(sheets) + 1), "Writing sheets")
                 _write(draft / f"{sheet.stem}.html", route_page(sheet, maps))
-                if maps.on_earth:
+                if on_earth:
                     _write(draft / f"{sheet.stem}.gpx", gpx(sheet))
                 if print_pdf:
                     print_pdf(sheet, draft / f"{sheet.stem}.pdf")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
+from ...planning.layout import CHOICES, COMPARE_PREFIX
 from ..assets import tr
 from ..plan_inputs import ASSIGNMENT
 from ..plan_outputs import PLAN_OUTPUTS, check_plan_file, deliver
@@ -18,7 +19,8 @@ from ..shared_inputs import (
     job_keywords,
     search_keywords,
 )
-from ..toolkit.inputs import Flag
+from ..toolkit import reading
+from ..toolkit.inputs import Flag, Text
 from ..toolkit.run import Run
 from ..toolkit.tool import Tool
 
@@ -26,6 +28,12 @@ REORDER = Flag(
     "REORDER",
     tr("Put each route's stops in their best order"),
     tr("No stop moves to another route, and no route gets worse."),
+)
+PICK = Text(
+    "PICK",
+    tr("Plan to pick from a comparison or a front"),
+    tr("Such as tabu or front-3, if the routes are a comparison or a plan by swarm-pareto."),
+    advanced=True,
 )
 _SECONDS = dataclasses.replace(
     SECONDS, label=tr("Time for reordering (s)"), help=tr("For all routes together."), advanced=True
@@ -46,12 +54,28 @@ class EvaluatePlan(Tool):
         "run, and the result can be changed in the review panel."
     )
     keywords = "check, audit, assignment, existing routes, today, reorder, sequence"
-    inputs = (*JOB, ASSIGNMENT, REORDER, _SECONDS, SEED, ITERATIONS, THREADS, *JOB_ADVANCED)
+    inputs = (*JOB, ASSIGNMENT, REORDER, PICK, _SECONDS, SEED, ITERATIONS, THREADS, *JOB_ADVANCED)
     outputs = PLAN_OUTPUTS
 
     def work(self, run: Run) -> dict[str, Any]:
         from ... import planning
 
         check_plan_file(run)
-        keywords = search_keywords(run) | job_keywords(run) | run.keywords((ASSIGNMENT, REORDER))
+        keywords = search_keywords(run) | job_keywords(run) | run.keywords((REORDER, PICK))
+        keywords["assignment"] = _routes(run)
         return deliver(run, planning.evaluate(monitor=run.monitor.part(0, 0.97), **keywords))
+
+
+def _routes(run: Run) -> Any:
+    """The routes to evaluate. With a pick, any layer of a comparison stands for its choices."""
+    routes, choices = run[ASSIGNMENT.name], COMPARE_PREFIX + CHOICES
+    chosen = reading.Chosen(run, ASSIGNMENT.name, ASSIGNMENT.label)
+    is_other = chosen.layer_name and not chosen.layer_name.startswith(COMPARE_PREFIX)
+    if (
+        run[PICK.name]
+        and chosen.file
+        and not is_other
+        and choices in reading.layer_names(chosen.file)
+    ):
+        return reading.read_layer(reading.open_layer(chosen.file, choices), run.monitor)
+    return routes

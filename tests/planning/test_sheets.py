@@ -119,6 +119,17 @@ def test_a_day_s_label_cannot_lead_out_of_the_folder(tmp_path):
     assert all(re.fullmatch(r"[\w-]+\.\w+", file.name) for file in files)
 
 
+def test_a_plan_on_a_matrix_alone_has_sheets_with_no_map_and_no_gpx(tmp_path):
+    matrix = "from_id,to_id,minutes,km \n a,D,3,1 \n D,a,4,1"
+    no_plane = dict.fromkeys(small_jobs.PLANE)
+    plan = small_jobs.evaluate(
+        "id \n a", "route,customer \n 1,a", "id \n D", matrix=matrix, **no_plane
+    )
+    *_, sheet = planning.route_sheets(plan, out=tmp_path)
+    assert "svg" not in Page(sheet).tags
+    assert "00:04" in Page(sheet).texts["stops"]
+
+
 def test_trips_breaks_products_returns_and_problems_reach_the_driver(tmp_path):
     plan = small_jobs.evaluate(
         "id,x,y,demand_milk,pickup,close \n a,60,0,3,0, \n b,0,60,4,7,06:30",

@@ -155,7 +155,10 @@ def test_selection_is_shared_both_ways_and_stops_are_sent_from_the_map(board):
 
 def test_the_day_follows_the_layer_tree_and_the_layer_tree_the_day(board):
     click(board.tree, C)
-    board.commands.take_off.trigger()
+    board.iface.activateWindow()
+    board.tree.setFocus()
+    wait_until(board.tree.hasFocus)
+    QTest.keyClick(board.tree, Qt.Key.Key_Delete)
     QTest.mouseClick(board.days, LEFT, pos=board.days.tabRect(1).center())
     assert routes(board) == {1: "abc", 2: "fed"}
     assert [own.isVisible() for own in board.review.map.group.findGroups()] == [False, True]
