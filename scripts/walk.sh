@@ -9,5 +9,6 @@ trap 'rm -rf "$profile"' EXIT
 MILKRUN_WALK=$(realpath "$1")
 MILKRUN_ZIP=$(python3 scripts/package.py zip "$profile")
 export MILKRUN_WALK MILKRUN_ZIP QT_QPA_PLATFORM=xcb
+PATH=$(dirname "$(command -v qgis)"):$PATH  # QGIS takes the first Python on the path for its own
 xvfb-run -a -s '-screen 0 1400x1000x24' \
     qgis --nologo --noversioncheck --profiles-path "$profile" --code scripts/desktop_walk.py

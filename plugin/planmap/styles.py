@@ -33,10 +33,9 @@ NAMES_FROM_SCALE, STREET_NAMES_FROM_SCALE = 16_000, 9_000
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _FAULTY = "coalesce(\"problems\", '') != ''"
 _IN_LEGEND = 'try("route" IS NULL, true)'
-_SPREAD = "clamp(1, 24000 / coalesce(@map_scale, 50000), 1.8)"  # zoomed in, there is more room
-_SHRINK = (
-    "clamp(0.85, 70000 / coalesce(@map_scale, 50000), 1)"  # zoomed out, stops would hide each other
-)
+_SCALE = "coalesce(@map_scale, 50000)"
+_SPREAD = f"clamp(1, 24000 / {_SCALE}, 1.8)"  # zoomed in, routes have room to lie further apart
+_SHRINK = f"clamp(0.85, 70000 / {_SCALE}, 1)"  # zoomed out, stops would hide each other
 _CLEAR = "0,0,0,0"
 _ALARM = f"if({_FAULTY}, '{RED}', '{_CLEAR}')"  # a legend has no feature, and so shows no red
 _NAME = 'coalesce(nullif("name", \'\'), "{}")'

@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtCore import QPointF
-from qgis.PyQt.QtGui import QColor, QFont
+from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
 
 from ...planning.colours import INK, WHITE
 from .. import compat
@@ -62,9 +62,14 @@ def marker(shape: str, size: float, fill: str, rim: str = WHITE, rim_width: floa
     )
 
 
+def _family() -> str:
+    """The font that is really used. A project that names an alias opens with warnings."""
+    return str(QFontInfo(QFont()).family())
+
+
 def lettering(text: str, size: float) -> Any:
     """White letters on a marker. Unlike a label, they never leave it or get dropped."""
-    letters = QgsFontMarkerSymbolLayer(QFont().family(), text, size, QColor(WHITE))
+    letters = QgsFontMarkerSymbolLayer(_family(), text, size, QColor(WHITE))
     letters.setFontStyle("Bold")
     letters.setOffset(QPointF(0, -0.1 * size))
     return letters
@@ -80,7 +85,7 @@ def label(
     from_scale: int = 0,
 ) -> None:
     """Label features, on a white halo. With `from_scale`, only once zoomed in that far."""
-    font = QFont()
+    font = QFont(_family())
     font.setBold(bold)
     text = QgsTextFormat()
     text.setFont(font)

@@ -68,7 +68,7 @@ class Chosen:
         names = layer_names(self.file) if self.file.suffix.lower() not in UNTYPED_SUFFIXES else []
         if len(names) < 2 or (INFO_LAYER in names and self._name not in _OWN_LAYERS):
             return  # a whole plan stands for its routes
-        wanted = _OWN_LAYERS.get(self._name, (self._name.lower(),))
+        wanted = _OWN_LAYERS.get(self._name, (self._name.lower(), "compare_choices"))
         name = next((name for word in wanted for name in names if name.lower() == word), None)
         if name is None:
             raise InputError(
