@@ -159,15 +159,28 @@ def _perishable(case: tuple[str, int]) -> list[Any]:
     )
     served = " / ".join(str(len(problem.customers) - len(r.evaluation.unserved)) for r in results)
     source = f"`exact`, {verdict(results[0])}" if small else "`auto`"
-    gaps = (100 * (best - value) / (abs(best) or 1.0) for value in ours)
-    return [*case, source, f"{best:.4f}", *gaps, served]
+    scale = best if best > 1e-6 else 1.0  # one plan may be both ends, and then lambda has no range
+    gaps = (100 * (best - value) / scale for value in ours)
+    return [*case, source, results[0].evaluation.profit, *gaps, served]
 
 
 def perishable(options: Options) -> None:
     """`genetic` and `annealing` on their paper's generator, and on a denser form of it."""
     cases = [(name, side) for side in (250, 25) for name in ("P1", "P2", "P3", "P12")]
-    heads = ["Job", "Side", "Reference", "Lambda", "`genetic` gap %", "`annealing` gap %", "Served"]
-    table("The compromise on generated jobs", heads, each(options, _perishable, cases))
+    heads = [
+        "Job",
+        "Side",
+        "Reference",
+        "Its profit",
+        "`genetic` gap %",
+        "`annealing` gap %",
+        "Served",
+    ]
+    table(
+        "Gaps in the compromise (lambda) on generated jobs",
+        heads,
+        each(options, _perishable, cases),
+    )
 
 
 def _solomon25(names: list[str], best: dict[str, str]) -> list[tuple[float, float]]:
