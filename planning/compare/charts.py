@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from ..colours import INK
 from ..drawing import Markup, escape
@@ -72,14 +73,16 @@ class Chart:
             return
         places = [self._place(point) for point in points[first:]]
         start = f"M{places[0][0]:.1f} {TOP if first else places[0][1]:.1f}"
-        turns = dict.fromkeys(f"H{x:.1f}V{y:.1f}" for x, y in places)
+        turns = (turn for turn, _ in groupby(f"H{x:.1f}V{y:.1f}" for x, y in places))
         pen = 'stroke-opacity=".3"' if faint else 'stroke-width="2"'
         self._parts.append(
             f'<path d="{start}{"".join(turns)}" fill="none" stroke="{colour}" {pen}/>'
         )
 
     def dot(self, point: Point, colour: str, label: str = "", tip: str = "") -> None:
-        """A point. Its label is left out where it would cover another."""
+        """A point, unless it is above the chart. A label that would cover another is left out."""
+        if point[1] > self._up.high:
+            return
         x, y = self._place(point)
         self._parts.append(
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3.5" fill="{colour}">'

@@ -25,7 +25,7 @@ from ..search import verdicts
 from ..street_map import street_map
 from ..tables.layers import layer_kinds
 from . import report, words
-from .figures import TODAY, main_table, runs_table
+from .figures import NO_SEARCH, TODAY, main_table, runs_table
 from .race import Race, line_up, run_race
 
 
@@ -176,7 +176,7 @@ def geometry_type(layer: str) -> str | None:
 
 
 def _gather(job: Job, race: Race, plans: dict[str, Plan], solutions: dict[str, Any]) -> Comparison:
-    baseline = next(name for name in (TODAY, "nearest", *plans) if name in plans)
+    baseline = next(name for name in (TODAY, NO_SEARCH, *plans) if name in plans)
     runs = runs_table(job, race, solutions.get(TODAY))
     heats = (heat for own in race.heats.values() for heat in own)
     front = front_of(job, (outcome for heat in heats for outcome in heat.outcomes))

@@ -17,6 +17,7 @@ from ..search import gap_of
 from .race import Heat, Race
 
 TODAY, ALL_DAYS = "today", "all"
+NO_SEARCH = "nearest"  # the baseline, where there are no routes of today
 SAVINGS = {"saving_pct": "drive_min", "total_saving_pct": "total_min", "km_saving_pct": "km"}
 Row = dict[str, Any]
 

@@ -13,7 +13,7 @@ from ..drawing import Markup, SvgMap, bounds_of
 from ..front import FrontPlan, travel_unit
 from ..search import value_name
 from .charts import Axis, Chart, Point
-from .figures import TODAY
+from .figures import NO_SEARCH, TODAY
 
 if TYPE_CHECKING:
     from .comparison import Comparison
@@ -46,8 +46,9 @@ def convergence(comparison: Comparison, part: int) -> Iterator[Markup]:
     seconds = Axis("Seconds of search", FIRST_S, 1.2 * longest, logarithmic=True)
     for which, label in {VALUE: value_name(goal).capitalize(), ROUTES: "Routes"}.items():
         curves = [_curve(result, which) for _, _, result in runs]
-        ends = [curve[-1][1] for curve in curves]
         # A first plan may be far worse than any last one, and would flatten the rest.
+        searched = [own for run, own in zip(runs, curves, strict=True) if run[0] != NO_SEARCH]
+        ends = [curve[-1][1] for curve in searched or curves]
         ceiling = max(ends) + max(0.15 * abs(max(ends)), 0.3 * (max(ends) - min(ends)), 2)
         seen = [value for curve in curves for _, value in curve if value <= ceiling]
         chart = Chart(seconds, Axis.around(label, seen, whole=which == ROUTES))

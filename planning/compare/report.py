@@ -114,7 +114,8 @@ def _convergence(comparison: Comparison) -> Iterator[str]:
     yield f"<h2>Convergence</h2><p>{' '.join(keys)}</p>"
     how = (
         "Each line is a run's best plan so far; faint lines are the other seeds. A line rises "
-        "where a plan serves more customers or needs fewer trucks."
+        "where a plan serves more customers or needs fewer trucks. Plans far worse than the "
+        "final ones lie above the chart."
     )
     yield from _paragraphs([how], "quiet")
     for index, part in enumerate(race.parts):
@@ -128,7 +129,7 @@ def _front(comparison: Comparison) -> Iterator[str]:
     unit, colour = travel_unit(comparison.job), pictures.colour_of(comparison, FRONT_SOLVER)
     how = (
         f"The plans that {FRONT_SOLVER} found, over all seeds, of which none beats another in both "
-        "aims. To load one, evaluate the comparison's choices with its name as pick."
+        "aims. To load one, evaluate the comparison's GeoPackage with its name as pick."
     )
     yield "<h2>The front</h2>"
     yield from _paragraphs([how], "quiet")

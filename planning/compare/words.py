@@ -29,6 +29,7 @@ COLUMNS: Columns = {
     "Total saved %": ("total_saving_pct", ".1f"),
     "Run s": ("run_s", ".2f"),
 }
+_NARROW = ("Trucks", "Unserved", "Drive min", "km", "Drive saved %")
 
 
 def columns_of(table: pd.DataFrame) -> Columns:
@@ -70,7 +71,7 @@ def proofs(comparison: Comparison) -> list[str]:
     """What was proved of each day."""
     race, days = comparison.race, comparison.job.days
     return [
-        f"{solver}: {line}"
+        f"{solver}, {line[0].lower()}{line[1:]}"
         for solver in race.heats
         for line in verdicts(race.best(solver).outcomes, days, solver)
     ]
@@ -84,13 +85,14 @@ def warnings(comparison: Comparison) -> list[str]:
             some = ", ".join(left[:8]) + f" and {len(left) - 8} more" * (len(left) > 8)
             lines.append(f"{name} leaves unserved: {some}.")
         if broken := int(plan.totals["problems"]):
-            lines.append(f"{name} breaks rules: {broken}. See its routes' problems field.")
+            lines.append(f"Rules that {name} breaks: {broken}. Its routes list them.")
     return lines
 
 
-def summary(comparison: Comparison) -> str:
-    """The table, and the notes under it."""
+def summary(comparison: Comparison, narrow: bool = False) -> str:
+    """The table, and the notes under it. A `narrow` one fits a dialog's log."""
     columns, rows = columns_of(comparison.table), comparison.table.to_dict("records")
+    columns = {heading: COLUMNS[heading] for heading in _NARROW} if narrow else columns
     figures = [[row["day"], row["solver"], *cells(row, columns)] for row in rows]
     lines = aligned([["Day", "Solver", *columns], *figures], left=2)
     notes = ["", *(row["note"] for row in rows)]

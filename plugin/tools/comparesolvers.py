@@ -106,13 +106,14 @@ class CompareSolvers(Tool):
 
     def work(self, run: Run) -> dict[str, Any]:
         from ... import planning
+        from ...planning.compare.words import summary
         from ...planning.files import atomic_path, check_output
 
         if report := run.path("REPORT"):
             check_output(report, (), (".html", ".htm"))
         keywords = shared.search_keywords(run) | shared.job_keywords(run) | run.keywords(RACE)
         comparison = planning.compare_solvers(monitor=run.monitor.part(0, 0.97), **keywords)
-        for line in comparison.summary().splitlines():
+        for line in summary(comparison, narrow=True).splitlines():
             run.feedback.pushConsoleInfo(line.replace("  ", "\N{NO-BREAK SPACE}" * 2))
         if comparison.cancelled:
             spare = Path(QgsProcessingUtils.generateTempFilename("cancelled.html"))
