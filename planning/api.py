@@ -57,8 +57,7 @@ def plan(
         job, found.result.solution, drawing.part(0.95, 1, "Drawing routes"), found=found
     )
     if front := front_of(job, found.result.parts):
-        solutions = {budget.solver: found.result.solution} | {p.choice: p.solution for p in front}
-        result.extra_layers[CHOICES] = choices_table(job, solutions)
+        result.extra_layers[CHOICES] = choices_table(job, {budget.solver: result}, front)
         result.notes += front_lines(job, front)
     return deliver(result, out, monitor)
 

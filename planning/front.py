@@ -16,6 +16,7 @@ from ..algorithms.solution import RELOAD, Solution
 
 if TYPE_CHECKING:
     from .job import Job
+    from .result import Plan
 
 FRONT_SOLVER = "swarm-pareto"
 FRONT_PREFIX = "front-"
@@ -50,7 +51,7 @@ def travel_unit(job: Job) -> str:
 
 def front_of(job: Job, outcomes: Iterable[tuple[Part, Outcome]]) -> list[FrontPlan]:
     """The plans of some runs that no other beats in both aims, by day and rising total."""
-    days = defaultdict(list)
+    days: dict[int, list[FrontPlan]] = defaultdict(list)
     for part, outcome in outcomes:
         days[part.days[0]] += (_measured(job, part, solution) for solution in outcome.front)
     front: list[FrontPlan] = []
@@ -77,9 +78,11 @@ def front_lines(job: Job, front: Sequence[FrontPlan]) -> list[str]:
     ]
 
 
-def choices_table(job: Job, solutions: Mapping[str, Solution]) -> pd.DataFrame:
+def choices_table(job: Job, plans: Mapping[str, Plan], front: Sequence[FrontPlan]) -> pd.DataFrame:
     """An assignment table of several plans, each named in the field `choice`."""
-    rows = [(name, *row) for name, own in solutions.items() for row in _stops(job, own)]
+    stops = (plan.stops.assign(choice=name)[list(_CHOICE_TYPES)] for name, plan in plans.items())
+    rows = [row for own in stops for row in own.itertuples(index=False, name=None)]
+    rows += ((plan.choice, *row) for plan in front for row in _stops(job, plan.solution))
     return pd.DataFrame(rows, columns=list(_CHOICE_TYPES)).astype(_CHOICE_TYPES)
 
 

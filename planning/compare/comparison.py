@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from ...algorithms.solution import Solution
 from ...errors import InputError
 from ...monitor import Monitor
 from ..api import Finishing
@@ -132,19 +133,15 @@ def compare_solvers(
     case, reading = read_tables(inputs, monitor)
     listing = None if assignment is None else read_listing(case, assignment, reading)
     job = prepare(inputs, monitor.part(0, 0.1), budget.threads, (case, reading))
-    plans, solutions = {}, {}
-    if listing is not None:
-        today = assign(job, listing)
-        plans[TODAY] = build_plan(job, today.solution, monitor.part(0.1, 0.1), today)
-        solutions[TODAY] = today.solution
+    today = None if listing is None else assign(job, listing)
+    plans = {TODAY: build_plan(job, today.solution, monitor.part(0.1, 0.1), today)} if today else {}
 
     race = run_race(job, entrants, budget, seeds, monitor.part(0.1, 0.95))
-    drawing = Finishing(monitor) if race.cancelled else monitor.part(0.95, 1, "Drawing routes")
+    monitor.progress(0.95, "Drawing routes")
     for solver in race.heats:
-        solutions[solver] = race.best(solver).solution
-        plans[solver] = build_plan(job, solutions[solver], drawing)
+        plans[solver] = build_plan(job, race.best(solver).solution, Finishing(monitor))
         plans[solver].notes += verdicts(race.best(solver).outcomes, job.days, solver)
-    result = replace(_gather(job, race, plans, solutions), sources=sources)
+    result = _gather(job, race, plans, today.solution if today else None, sources)
     for line in words.warnings(result):
         monitor.warn(line)
     result.cancelled |= monitor.cancelled()
@@ -175,9 +172,11 @@ def geometry_type(layer: str) -> str | None:
     return "LineString" if name.startswith(COMPARED_ROUTES) else others.get(name)
 
 
-def _gather(job: Job, race: Race, plans: dict[str, Plan], solutions: dict[str, Any]) -> Comparison:
+def _gather(
+    job: Job, race: Race, plans: dict[str, Plan], today: Solution | None, sources: tuple[Path, ...]
+) -> Comparison:
     baseline = next(name for name in (TODAY, NO_SEARCH, *plans) if name in plans)
-    runs = runs_table(job, race, solutions.get(TODAY))
+    runs = runs_table(job, race, today)
     heats = (heat for own in race.heats.values() for heat in own)
     front = front_of(job, (outcome for heat in heats for outcome in heat.outcomes))
     lines = pd.concat([plan.routes[["geometry"]] for plan in plans.values()])
@@ -191,9 +190,9 @@ def _gather(job: Job, race: Race, plans: dict[str, Plan], solutions: dict[str, A
         job=job,
         race=race,
         front_plans=front,
-        choices=choices_table(job, solutions | {plan.choice: plan.solution for plan in front}),
+        choices=choices_table(job, plans, front),
         streets=None
         if job.streets is None
         else street_map(job.streets, lines, plans[baseline].depots),
-        sources=(),
+        sources=sources,
     )

@@ -230,3 +230,19 @@ def test_the_command_writes_one_page_and_a_layer_for_each_solver(tmp_path, capsy
     assert main([*command, f"--assignment={file}"]) == 2
     assert "overwrite an input" in capsys.readouterr().err
     assert report.read_bytes() == before
+
+
+def test_a_picked_plan_keeps_its_route_numbers_and_its_reloads():
+    fleet = "id,count,capacity,trips \n van,2,100,2"
+    today = "route,customer \n 7,a \n 7,b \n 7,D \n 7,c \n 3,d"
+    comparison = compare(solvers="auto", vehicles=fleet, assignment=today)
+    for name, own in comparison.plans.items():
+        picked = evaluate(SHOPS, comparison.choices, vehicles=fleet, pick=name)
+        fields = ["route", "trips", "km", "problems"]
+        assert picked.routes[fields].equals(own.routes[fields])
+
+
+def test_a_job_that_nobody_can_serve_still_has_a_report(tmp_path):
+    comparison = compare(capacity=1, solvers="tabu,swarm-pareto", out=tmp_path / "r.html")
+    assert row(comparison, "tabu")[["trucks", "unserved"]].tolist() == [0, 4]
+    assert len(gpd.read_file(tmp_path / "r.gpkg", layer="compare_unserved")) == 8
