@@ -12,7 +12,8 @@ if ! "$python" -c 'import qgis.core, ensurepip' 2>/dev/null || ! command -v xvfb
     as_root=$([ "$(id -u)" = 0 ] || echo sudo)
     $as_root apt-get update
     $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-        qgis python3-qgis qgis-providers python3-numpy python3-venv xvfb xauth fonts-dejavu-core
+        qgis python3-qgis qgis-providers python3-numpy python3-venv xvfb xauth fonts-dejavu-core \
+        poppler-utils
 fi
 
 [ -x .venv/bin/pip ] || "$python" -m venv --system-site-packages .venv

@@ -27,7 +27,7 @@ def examples(page):
     return [(language, "\n".join(code for _, code in run)) for language, run in runs]
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "resources" / "sample", tmp_path / "sample")
     monkeypatch.chdir(tmp_path)

@@ -124,3 +124,21 @@ def test_loading_only_the_routes_output_still_draws_the_days(project):
 
 def test_many_routes_have_distinct_colours():
     assert len({RED, *map(route_colour, range(1, 101))}) == 101
+
+
+def test_a_plan_that_serves_nobody_is_drawn(project, tmp_path):
+    plan_map = show(project, tmp_path / "plan.gpkg", [(point(1.5, 1), "a", "", 99, "even")])
+    assert plan_map.layer("even", "routes").featureCount() == 0
+    assert pixels(plan_map.layers("even"), RED) > 50
+
+
+def test_a_plan_on_plain_coordinates_is_drawn_without_streets(project, tmp_path):
+    (tmp_path / "shops.csv").write_text("id,x_km,y_km,demand\na,3,4,1")
+    (tmp_path / "depots.csv").write_text("id,x_km,y_km\nd,0,0")
+    tables = {"CUSTOMERS": tmp_path / "shops.csv", "DEPOTS": tmp_path / "depots.csv"}
+    settings = {"STREETS": None, "DISTANCE": "grid", "KMH": 30, "PLAN": "TEMPORARY_OUTPUT"}
+    results = run_tool("planroutes", load=True, **grid_job() | tables | settings)
+    assert results["KM"] == 14  # 3 + 4, there and back
+    (plan_map,) = PlanMap.all(project)
+    assert plan_map.extent().height() / plan_map.extent().width() == pytest.approx(4 / 3)
+    assert plan_map.layer(plan_map.days[0], "street_map") is None
