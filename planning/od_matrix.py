@@ -188,8 +188,8 @@ def _lines(
 def _id_cells(ids: list[str]) -> NDArray[np.uint8]:
     def quoted(own: str) -> bytes:
         cell = io.StringIO()
-        csv.writer(cell, lineterminator=",").writerow([own])
-        return cell.getvalue().encode()
+        csv.writer(cell).writerow([own, ""])  # the empty cell brings the comma
+        return cell.getvalue().removesuffix("\r\n").encode()
 
     return np.array([quoted(own) for own in ids]).view(np.uint8).reshape(len(ids), -1)
 

@@ -140,7 +140,7 @@ def plan_from_layers(present: Collection[str], read: Callable[[str], Any]) -> Pl
         if lost := [own for own in LAYERS[name][1] if own not in layer]:
             raise InputError(f"its layer {name} has lost {', '.join(lost)}. Evaluate it again.")
         for own in (own for own, kind in LAYERS[name][1].items() if kind == "str"):
-            layer[own] = layer[own].astype(object).where(layer[own].notna(), "")
+            layer[own] = layer[own].astype(object).where(layer[own].notna(), "").to_numpy()
     try:
         days, totals, notes = (json.loads(info.pop(key)) for key in ("days", "totals", "notes"))
     except (KeyError, TypeError, ValueError):

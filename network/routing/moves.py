@@ -41,8 +41,8 @@ class Moves:
         self.too_big = over.any(axis=1)
         shut = self.too_big | ((edges["class"] == "ferry").to_numpy() & (not options.ferries))
         self.open = open_arcs(edges) & ~np.repeat(shut, 2)
-        along, back = (pd.Categorical(edges[f], ACCESS).codes for f in ("access", "access_back"))
-        rank = per_arc(along, np.where(back < 0, along, back))
+        along, back = (pd.Index(ACCESS).get_indexer(edges[f]) for f in ("access", "access_back"))
+        rank = per_arc(along, np.where(back < 0, along, back)).astype(np.int8)
         self.cuts_through = options.cuts_through and bool((rank == _DESTINATION).any())
         rank[(rank == _DESTINATION) & options.cuts_through] = 0
         self.rank = np.maximum(rank, np.repeat(local_only, 2))
