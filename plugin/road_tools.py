@@ -7,8 +7,9 @@ from typing import Any
 
 from ..errors import InputError
 from .assets import tr
+from .keywords import road_keywords
 from .planmap.roads import style_edges, style_turns
-from .shared_inputs import ROAD_OPTIONS, ROAD_TABLES, road_keywords
+from .shared_inputs import ROAD_OPTIONS, ROAD_TABLES
 from .toolkit.outputs import Output, Package, Sink
 from .toolkit.run import Run
 from .toolkit.writing import Content

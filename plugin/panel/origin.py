@@ -20,9 +20,10 @@ from qgis.core import (
 from ...errors import InputError
 from ...planning.options import Inputs, split_options
 from ..assets import tr
+from ..keywords import job_keywords
 from ..plan_outputs import Shown
 from ..planmap.groups import PlanMap
-from ..shared_inputs import JOB, JOB_ADVANCED, job_keywords
+from ..shared_inputs import JOB, JOB_ADVANCED
 from ..toolkit.inputs import File, Layer, Raster
 from ..toolkit.reading import file_of
 from ..toolkit.run import Run

@@ -16,6 +16,7 @@ from ...planning.layout import COMPARE_PREFIX, COMPARED_ROUTES, LAYERS
 from .. import plan_inputs
 from .. import shared_inputs as shared
 from ..assets import tr
+from ..keywords import job_keywords, search_keywords
 from ..planmap.comparison import show_comparison
 from ..toolkit.inputs import Choice, Number
 from ..toolkit.outputs import FileOut, Output, Package, Sink, file_place
@@ -111,7 +112,7 @@ class CompareSolvers(Tool):
 
         if report := run.path("REPORT"):
             check_output(report, (), (".html", ".htm"))
-        keywords = shared.search_keywords(run) | shared.job_keywords(run) | run.keywords(RACE)
+        keywords = search_keywords(run) | job_keywords(run) | run.keywords(RACE)
         comparison = planning.compare_solvers(monitor=run.monitor.part(0, 0.97), **keywords)
         for line in summary(comparison, narrow=True).splitlines():
             run.feedback.pushConsoleInfo(line.replace("  ", "\N{NO-BREAK SPACE}" * 2))

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from ..assets import tr
+from ..keywords import road_keywords
 from ..road_tools import NETWORK_OUTPUTS, OSM_SETTINGS, PROFILE, deliver_network
-from ..shared_inputs import READING, advanced, road_keywords
+from ..shared_inputs import READING, advanced
 from ..toolkit.inputs import Extent, Flag, Number, Table, Text
 from ..toolkit.run import Run
 from ..toolkit.tool import Tool

@@ -7,18 +7,10 @@ from typing import Any
 
 from ...planning.layout import CHOICES, COMPARE_PREFIX
 from ..assets import tr
+from ..keywords import job_keywords, search_keywords
 from ..plan_inputs import ASSIGNMENT
 from ..plan_outputs import PLAN_OUTPUTS, check_plan_file, deliver
-from ..shared_inputs import (
-    ITERATIONS,
-    JOB,
-    JOB_ADVANCED,
-    SECONDS,
-    SEED,
-    THREADS,
-    job_keywords,
-    search_keywords,
-)
+from ..shared_inputs import ITERATIONS, JOB, JOB_ADVANCED, SECONDS, SEED, THREADS
 from ..toolkit import reading
 from ..toolkit.inputs import Flag, Text
 from ..toolkit.run import Run

@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from ..assets import tr
+from ..keywords import road_keywords
 from ..road_tools import NETWORK_OUTPUTS, OSM_SETTINGS, PROFILE, deliver_network
-from ..shared_inputs import OSM_FILE, TURNS, advanced, road_keywords
+from ..shared_inputs import OSM_FILE, TURNS, advanced
 from ..toolkit.run import Run
 from ..toolkit.tool import Tool
 

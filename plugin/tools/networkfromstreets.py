@@ -12,8 +12,9 @@ from qgis.core import QgsProcessingContext, QgsProject
 from ...network.options import RoadOptions
 from .. import compat
 from ..assets import tr
+from ..keywords import road_keywords
 from ..road_tools import NETWORK_OUTPUTS, PROFILE, deliver_network
-from ..shared_inputs import ROAD_OPTIONS, ROAD_TABLES, STREETS, TURNS, road_keywords
+from ..shared_inputs import ROAD_OPTIONS, ROAD_TABLES, STREETS, TURNS
 from ..toolkit.run import Run
 from ..toolkit.tool import Tool
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from ..assets import tr
+from ..keywords import job_keywords, search_keywords
 from ..plan_inputs import RESTART
 from ..plan_outputs import PLAN_OUTPUTS, check_plan_file, deliver
-from ..shared_inputs import JOB, JOB_ADVANCED, SEARCH, job_keywords, search_keywords
+from ..shared_inputs import JOB, JOB_ADVANCED, SEARCH
 from ..toolkit.run import Run
 from ..toolkit.tool import Tool
 
