@@ -18,7 +18,7 @@ import threading
 import uuid
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -30,6 +30,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_CONFIG: Any = numba.config
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _compiling: set[int] = set()  # threads that have missed the cache
 
@@ -97,10 +98,10 @@ class _Helper(_Kernel):
 
 
 def _compile(function: F, _nrt: bool = True, **options: bool) -> F:
-    dispatcher = numba.njit(
-        nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=_nrt, **options
-    )(function)
-    if not numba.config.DISABLE_JIT:
+    njit: Any = numba.njit  # its stubs leave out the options used here
+    usual = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher = njit(_nrt=_nrt, **usual, **options)(function)
+    if not _CONFIG.DISABLE_JIT:
         dispatcher._cache = _Cache(function)
         dispatcher.__class__ = _Helper if options.get("no_cpython_wrapper") else _Kernel
     return cast(F, dispatcher)
@@ -122,7 +123,7 @@ def source_key(source: Path) -> str:
     reached = [source]
     for path in reached:
         reached += [other for other in dict.fromkeys(_imported_by(path)) if other not in reached]
-    versions = (sys.version_info[:2], numba.__version__, np.__version__, numba.config.BOUNDSCHECK)
+    versions = (sys.version_info[:2], numba.__version__, np.__version__, _CONFIG.BOUNDSCHECK)
     digest = hashlib.sha256(repr((__name__, versions)).encode())
     for path in reached:
         digest.update(path.read_bytes())
@@ -186,7 +187,7 @@ class _Files:
 
 
 class _Storage(caching.CompileResultCacheImpl):
-    _locator_classes: ClassVar = [_Files]
+    _locator_classes: Any = (_Files,)
 
 
 class _Cache(caching.FunctionCache):
@@ -194,4 +195,4 @@ class _Cache(caching.FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file = _Files(function, function.__code__.co_filename)
+        self._cache_file: Any = _Files(function, function.__code__.co_filename)

@@ -72,7 +72,9 @@ def blend_lines(goal: Goal) -> tuple[Line, Line]:
         line = Line(0.0, 1.0, -FRESHNESS_FIRST if goal.objective == FRESHNESS else 0.0)
         return line, line
     profit_low, profit_high, fresh_low, fresh_high = goal.anchors
-    price = _span(profit_low, profit_high) / _span(fresh_low, fresh_high)
+    profit_span, fresh_span = _span(profit_low, profit_high), _span(fresh_low, fresh_high)
+    profit_low, fresh_low = profit_high - profit_span, fresh_high - fresh_span
+    price = profit_span / fresh_span
 
     def weighted(share: float) -> Line:
         return Line(

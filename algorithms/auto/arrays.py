@@ -58,12 +58,16 @@ ROUTE = record(
     day=np.int32,
     kind=np.int32,
     driver=np.int32,
+    rank=np.int32,  # among the routes of its day and kind
+    next_kind=np.int32,  # the index of the first route of another day or kind
+    roominess=np.float32,  # how many average customers it can carry
     touched=np.bool_,
     ruined=np.bool_,
     frozen=np.bool_,
     # With `Rules`, the figures above only screen moves, and these from `price_route` decide.
     feasible=np.bool_,
     trips=np.int32,
+    volume=np.int64,
     outlay=np.float64,
     freshness=np.float64,
     duration=np.int64,
@@ -113,45 +117,55 @@ STATE = record(
     peak_limit=np.int64,
     route_limit=np.int64,
     missed_target=np.int64,  # squeezing stops here
+    queued=np.int64,  # filling stops when none are left
+    least_roominess=np.float32,  # of an idle vehicle that is worth trying
     counts_vehicles=np.bool_,
     soft=np.bool_,  # overloads and lateness are allowed, at a penalty
     tiny=np.bool_,  # no short cut is taken
+    # From `Tuning`.
     removed_mean=np.float64,
     string_max=np.float64,
-    blink=np.float64,
-    scan_share=np.float64,
     tail_share=np.float64,
+    reverse_share=np.float64,
     open_share=np.float64,
+    refit_share=np.float64,
+    ends_share=np.float64,
+    scan_share=np.float64,
+    blink=np.float64,
     feasible_share=np.float64,
-    focus=np.float64,
-    x1=np.float64,
-    x2=np.float64,
-    x3=np.float64,
-    x4=np.float64,
-    # The accepted plan.
+    # The accepted plan, and the search so far.
     value=np.float64,
     missed=np.int64,
     excess=np.int64,
     warp=np.int64,
     waiting=np.int64,
-    # The penalties, and how often the accepted plan has lately been free of each.
+    iterations=np.int64,
+    ranks=np.int64,  # no route of this rank or higher has ever been used
+    least_missed=np.int64,  # since squeezing began
+    # See `penalties`.
     load_penalty=np.float64,
     warp_penalty=np.float64,
+    least_load_penalty=np.float64,
+    least_warp_penalty=np.float64,
     load_free=np.int64,
     warp_free=np.int64,
-    # This iteration.
-    iterations=np.int64,
+    stranded=np.int64,
+    # This iteration: how much of each list is in use, and how to place.
+    routes=np.int64,
     touched=np.int64,
     pending=np.int64,
     gaps=np.int64,
-    routes=np.int64,
-    queued=np.int64,
+    relisted=np.bool_,
+    recall=np.bool_,  # waiting orders are tried too, under hard rules
+    whole=np.bool_,  # every spot is tried, not only the likely ones
+    ends=np.bool_,
+    blink_phase=np.int64,
+    # This iteration, with `Rules`.
+    bold=np.bool_,  # fixed costs and losses are overlooked
+    screening=np.bool_,
+    cutoff=np.float64,  # a detour that costs more is not listed
     spots=np.int64,
     moves_left=np.int64,
-    until_blink=np.int64,
-    relisted=np.bool_,
-    whole=np.bool_,  # every spot is tried, not only the likely ones
-    bold=np.bool_,  # fixed costs and losses are overlooked while placing
     outlay_weight=np.float64,
     freshness_weight=np.float64,
 )
@@ -192,12 +206,13 @@ class Draft(NamedTuple):
     gaps: NDArray[np.uint32]  # nodes after which a string was removed
     keys: NDArray[np.float64]
     chosen: Records  # the best spot for each visit of the order in hand
+    refuge: Records  # a recent feasible plan
     best: Records
     best_score: Records
 
 
 class Rules(NamedTuple):
-    """What only a job with further rules needs. A plain job passes None, and compiles none of it."""
+    """What only further rules need. A plain job passes None, and compiles none of them."""
 
     model: Model
     stock: NDArray[np.int64]  # [day, depot, good]
@@ -205,12 +220,13 @@ class Rules(NamedTuple):
     kept_sent: NDArray[np.int64]
     late_cap: NDArray[np.int64]  # by day
     named: NDArray[np.bool_]  # by driver: the earlier plan knows it
-    marks: NDArray[np.bool_]  # working space, as are the next three
-    stops: NDArray[np.int32]
+    stops: NDArray[np.int32]  # working space, as are the next two
     calls: Records
     spots: Records
+    detours: NDArray[np.float64]  # the shortest few that are listed
     balance: float  # a tick
     same_driver: float
     move_cost: float
     max_moved: int
     keeps: bool
+    gains: bool  # placing a visit can lower the value

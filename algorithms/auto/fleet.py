@@ -7,30 +7,43 @@ from ..kernels.model import Record
 from .arrays import Draft, Rules
 
 
+@inline_kernel
+def next_route(draft: Draft, index: int) -> int:
+    """Step through the routes, passing over all but the first of a kind's never-used ones."""
+    route = draft.routes[index]
+    return route.next_kind if route.rank >= draft.state[0].ranks else index + 1
+
+
 @helper_kernel
 def list_routes(draft: Draft, rules: Rules | None) -> None:
     """List the routes in use and, of idle vehicles that are alike, the first."""
     routes = draft.routes
-    if rules is not None:
-        for driver in range(len(rules.marks)):
-            rules.marks[driver] = rules.named[driver]
-        for index in range(len(routes)):
-            if rules.same_driver > 0 and routes[index].size:
-                rules.marks[routes[index].driver] = True
     for day in range(len(draft.listed_count)):
         draft.listed_count[day] = 0
-    spare_day = spare_kind = -1
-    for index in range(len(routes)):
+    index, has_spare = 0, False
+    while index < len(routes):
         route = routes[index]
-        distinct = route.size > 0
+        has_spare &= route.rank > 0
+        listed = route.size > 0
         if rules is not None:
-            distinct |= rules.marks[route.driver]
-        if not distinct:
-            if route.frozen or (route.day == spare_day and route.kind == spare_kind):
-                continue
-            spare_day, spare_kind = route.day, route.kind
-        draft.listed[route.day, draft.listed_count[route.day]] = index
-        draft.listed_count[route.day] += 1
+            listed |= _is_known(draft, rules, index)
+        if not (listed or has_spare or route.frozen):
+            listed = has_spare = route.roominess >= draft.state[0].least_roominess
+        if listed:
+            draft.listed[route.day, draft.listed_count[route.day]] = index
+            draft.listed_count[route.day] += 1
+        index = next_route(draft, index)
+
+
+@inline_kernel
+def _is_known(draft: Draft, rules: Rules, index: int) -> bool:
+    """Whether the route's driver differs from the others: customers have seen them."""
+    known = rules.named[draft.routes[index].driver]
+    if rules.same_driver > 0:
+        drivers = len(draft.routes) // len(draft.listed_count)  # every day has the same ones
+        for other in range(index % drivers, len(draft.routes), drivers):
+            known |= draft.routes[other].size > 0
+    return known
 
 
 @inline_kernel

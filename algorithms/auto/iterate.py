@@ -13,15 +13,19 @@ from ..kernels.model import Record, Records
 from .arrays import ANNEAL, FILL, HARD, SQUEEZE, Draft, Job, Rules
 from .fleet import list_routes
 from .links import insert, pend
+from .penalties import STRANDED, steer_penalties
 from .recreate import open_route, recreate
 from .ruin import remove, ruin
-from .tails import cross_at_gaps
+from .tails import cross_at_gaps, reverse_at_gap
 from .value import book, full_value, reprice
 from .verdict import order_changes, peak, remember_if_best, route_changes, settle
 
-PENALTY_PERIOD = 256  # iterations between adjustments
-PENALTY_STEP = 1.05
 BOLD_SHARE = 0.1
+RECALL_SHARE = 0.3
+FOCUS_SHARE = 0.5  # of the ruins while squeezing: near a waiting order
+FOCUS_RANKS = 20
+REFIT_ROUTES = 3  # at most
+REFIT_OPENS = 0.7
 
 
 @lean_kernel
@@ -34,18 +38,25 @@ def iterate(
         if stop[0] or _finished(state):
             break
         slack = -state.temperature * math.log(1.0 - uniform(draft.chance))
+        penalties = (state.load_penalty, state.warp_penalty)
+        state.recall = state.waiting > 0 and not (state.excess or state.warp)
+        state.recall &= state.mode != ANNEAL or uniform(draft.chance) < RECALL_SHARE
+        if state.recall:
+            state.load_penalty = state.warp_penalty = HARD
         _take_apart(job, draft, rules)
-        room = slack - _penalised(state, *route_changes(draft))
+        room = slack + _saved(job, draft, rules)
         accepted = recreate(job, draft, rules, room) and _judge(job, draft, rules, slack)
+        state.load_penalty, state.warp_penalty = penalties
         settle(job, draft, rules, accepted)
         if accepted:
             remember_if_best(draft)
         state.iterations += 1
         if state.mode == SQUEEZE:
+            state.least_missed = min(state.least_missed, state.missed)
             for rank in range(state.waiting):
                 draft.progress[draft.waiting[rank]].absences += 1
         elif state.soft:
-            _adjust_penalties(state)
+            steer_penalties(draft)
 
 
 @lean_kernel
@@ -83,14 +94,18 @@ def adopt(job: Job, draft: Draft, rules: Rules | None, plan: Records) -> bool:
 def _finished(state: Record) -> bool:
     if state.mode == FILL:
         return state.queued == 0
-    return state.mode == SQUEEZE and state.missed <= state.missed_target
+    if state.mode == SQUEEZE:
+        return state.missed <= state.missed_target
+    return state.stranded > STRANDED
 
 
 @inline_kernel
 def _take_apart(job: Job, draft: Draft, rules: Rules | None) -> None:
     state, chance = draft.state[0], draft.chance
     state.whole = uniform(chance) < state.scan_share
+    state.ends = state.mode == FILL or state.tiny or uniform(chance) < state.ends_share
     if rules is not None:
+        state.whole |= state.tiny
         state.bold = state.mode == ANNEAL and uniform(chance) < BOLD_SHARE
         lines, mix = rules.model.blend, uniform(chance)  # the compromise lies between its two lines
         state.outlay_weight = lines[0, 1] + mix * (lines[1, 1] - lines[0, 1])
@@ -100,10 +115,13 @@ def _take_apart(job: Job, draft: Draft, rules: Rules | None) -> None:
         pend(draft, draft.queue[state.queued])
         return
     seed = below(chance, len(job.visits))
-    if state.mode == SQUEEZE and uniform(chance) < state.focus:
+    if state.mode == SQUEEZE and uniform(chance) < FOCUS_SHARE:
         order = job.orders[draft.waiting[below(chance, state.waiting)]]
-        seed = job.nearby[order.first, below(chance, min(job.nearby.shape[1], 20))]
-    ruin(job, draft, rules, seed)
+        seed = job.nearby[order.first, below(chance, min(job.nearby.shape[1], FOCUS_RANKS))]
+    refit = state.mode == ANNEAL and uniform(chance) < state.refit_share
+    ruin(job, draft, rules, seed, 1 + below(chance, REFIT_ROUTES) if refit else 0)
+    if state.gaps and uniform(chance) < state.reverse_share:
+        reverse_at_gap(job, draft)
     routes = state.routes
     if uniform(chance) < state.tail_share:
         cross_at_gaps(job, draft, rules)
@@ -111,7 +129,7 @@ def _take_apart(job: Job, draft: Draft, rules: Rules | None) -> None:
         list_routes(draft, rules)
         state.relisted = True
     _reprice_touched(draft, rules)
-    if state.pending and uniform(chance) < state.open_share:
+    if state.pending and uniform(chance) < (REFIT_OPENS if refit else state.open_share):
         open_route(job, draft, rules)
 
 
@@ -125,6 +143,16 @@ def _reprice_touched(draft: Draft, rules: Rules | None) -> None:
 @inline_kernel
 def _penalised(state: Record, cost: float, excess: int, warp: int) -> float:
     return cost + state.load_penalty * excess + state.warp_penalty * warp
+
+
+@inline_kernel
+def _saved(job: Job, draft: Draft, rules: Rules | None) -> float:
+    """What the ruin has saved, or HARD if that does not bound what placing may cost."""
+    state = draft.state[0]
+    if rules is not None:
+        value = HARD if rules.gains or state.mode != ANNEAL else full_value(job, draft, rules)
+        return HARD if value >= HARD else state.value - value
+    return -_penalised(state, *route_changes(draft))
 
 
 @inline_kernel
@@ -142,7 +170,7 @@ def _judge(job: Job, draft: Draft, rules: Rules | None, slack: float) -> bool:
     """Whether to accept the draft. If so, its totals become the state's."""
     state = draft.state[0]
     value, excess, warp = _measure(job, draft, rules)
-    if value >= HARD or (not state.soft and (excess or warp)):
+    if value >= HARD or ((state.recall or not state.soft) and (excess or warp)):
         return False
     if state.routes > state.route_limit or peak(draft) > state.peak_limit:
         return False
@@ -155,20 +183,3 @@ def _judge(job: Job, draft: Draft, rules: Rules | None, slack: float) -> bool:
     if accept:
         state.value, state.excess, state.warp = value, excess, warp
     return accept
-
-
-@inline_kernel
-def _adjust_penalties(state: Record) -> None:
-    """Steer each penalty so that the accepted plan is free of it for a set share of the time."""
-    state.load_free += state.excess == 0
-    state.warp_free += state.warp == 0
-    if state.iterations % PENALTY_PERIOD == 0:
-        wanted = state.feasible_share * PENALTY_PERIOD
-        state.load_penalty = _steered(state.load_penalty, state.load_free < wanted)
-        state.warp_penalty = _steered(state.warp_penalty, state.warp_free < wanted)
-        state.load_free = state.warp_free = 0
-
-
-@inline_kernel
-def _steered(penalty: float, raise_it: bool) -> float:
-    return min(penalty * PENALTY_STEP, 1e9) if raise_it else max(penalty / PENALTY_STEP, 1e-12)

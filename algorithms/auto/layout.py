@@ -26,6 +26,9 @@ PLAIN_RULES = {
     Rule.OPTIONAL,
     Rule.LIMITS,
 }
+LOADS = (("capacity", "demand"), ("volume", "volume"))
+
+Slot = tuple[int, Driver]  # a day, and who drives
 
 
 def is_plain(problem: Problem) -> bool:
@@ -62,13 +65,13 @@ class Layout:
             for day in sorted({day for days in customer.days for day in days})
         ]
         self.visit_index = {visit: index for index, visit in enumerate(self.visits)}
-        self.slots = self._slots(start)
+        self.slots, closed = self._slots(start)
         known = {driver for _, driver in self.slots} | set(self.keep.drivers.values())
         self.drivers = {driver: index for index, driver in enumerate(sorted(known))}
 
         time = matrices.least_times(problem)
         cost, rates = matrices.arc_costs(problem, time)
-        self.routes = self._routes(rates)
+        self.routes = self._routes(rates, closed)
         self.nodes = self._nodes()
         visits = self._visits(time)
         orders, patterns = self._orders(visits, time)
@@ -119,8 +122,8 @@ class Layout:
             if visits:
                 yield index, visits
 
-    def _slots(self, start: Solution) -> list[tuple[int, Driver]]:
-        """Each day's drivers. No kind needs more of them than there are customers."""
+    def _slots(self, start: Solution) -> tuple[list[Slot], set[Slot]]:
+        """Each day's drivers, at most one of a kind per customer; and those closed to change."""
         named = {route.driver for route in start.routes} | set(self.keep.drivers.values())
         usable = set()
         for kind, vehicle in enumerate(self.model.vehicles):
@@ -130,17 +133,24 @@ class Layout:
                 count = int(vehicle["count"])
                 usable |= {Driver(kind, u) for u in range(min(count, len(self.problem.customers)))}
                 usable |= {d for d in named if d.vehicle == kind and d.unit < count}
-        slots = {(day, driver) for day in range(self.problem.days) for driver in usable}
-        return sorted(slots | set(self.frozen))
+        drivers = sorted(usable | {driver for _, driver in self.frozen})
+        slots = [(day, driver) for day in range(self.problem.days) for driver in drivers]
+        return slots, {s for s in slots if s in self.keep.frozen or s[1] not in usable}
 
-    def _routes(self, rates: list[float]) -> Records:
+    def _routes(self, rates: list[float], closed: set[Slot]) -> Records:
         routes = np.zeros(len(self.slots), ROUTE)
         routes["head"] = len(self.visits) + 2 * np.arange(len(routes))
         routes["tail"] = routes["head"] + 1
         routes["day"] = [day for day, _ in self.slots]
         routes["kind"] = [driver.vehicle for _, driver in self.slots]
         routes["driver"] = [self.drivers[driver] for _, driver in self.slots]
-        routes["frozen"] = [slot in self.keep.frozen for slot in self.slots]
+        routes["frozen"] = [slot in closed for slot in self.slots]
+        group = routes["day"].astype(np.int64) * len(rates) + routes["kind"]
+        routes["rank"] = np.arange(len(routes)) - np.searchsorted(group, group)
+        routes["next_kind"] = np.searchsorted(group, group, side="right")
+        vehicles, customers = self.model.vehicles, self.model.customers
+        holds = [vehicles[room] / max(customers[size].mean(), 1e-9) for room, size in LOADS]
+        routes["roominess"] = np.minimum(np.minimum(*holds), len(customers))[routes["kind"]]
         all_trips = [min(v.capacity * v.trips, UNLIMITED) for v in self.problem.vehicles]
         routes["capacity"] = np.array(all_trips)[routes["kind"]]
         routes["rate"] = np.array(rates)[routes["kind"]]

@@ -15,6 +15,7 @@ def touch(draft: Draft, index: int) -> Record:
         route.touched = True
         draft.touched[state.touched] = index
         state.touched += 1
+        state.ranks = max(state.ranks, route.rank + 1)
     return route
 
 
@@ -148,6 +149,22 @@ def swap_tails(job: Job, draft: Draft, first: int, second: int) -> None:
         else:
             join(job, nodes, route, after, route.tail)
         retime(nodes, route, after, nodes[after].next)
+
+
+@inline_kernel
+def reverse(job: Job, draft: Draft, after: int, last: int) -> None:
+    """Turn round the visits that follow a node, up to `last`."""
+    nodes = draft.nodes
+    route = touch(draft, nodes[after].route)
+    end = ahead = nodes[last].next
+    visit = nodes[after].next
+    while visit != end:
+        following = nodes[visit].next
+        nodes[visit].departure = nodes[visit].latest = NOWHERE
+        join(job, nodes, route, visit, ahead)
+        ahead, visit = visit, following
+    join(job, nodes, route, after, last)
+    retime(nodes, route, after, end)
 
 
 @helper_kernel

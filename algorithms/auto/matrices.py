@@ -52,7 +52,7 @@ def _least(problem: Problem, matrices: Matrix) -> Matrix:
     least = matrices[used[0]]
     for index in used[1:]:
         least = np.minimum(least, matrices[index])
-    return np.require(least, requirements="CW")
+    return np.require(least, requirements=["C", "W"])
 
 
 def transposed(matrix: Matrix) -> Matrix:

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import math
-
 from ...jit import inline_kernel
-from ..kernels.chance import uniform
+from ..kernels.chance import below
 from ..kernels.model import Record
-from .arrays import NO_LIMIT, NOWHERE, Draft, Job, Rules
+from .arrays import ANNEAL, NO_LIMIT, NOWHERE, Draft, Job, Rules
 from .fleet import may_open
-from .shortlist import add_spots, choose_spot
+from .shortlist import add_spots, begin_listing, choose_spot, narrow
+
+ALWAYS_TRIED = 6  # neighbours; further ones only while the best spot costs more than
+REACH = 0.6  # this share of the drive from them
+SCRAMBLE = 40503  # 2**16 over the golden ratio
 
 
 @inline_kernel
 def _overload_cost(state: Record, route: Record, demand: int) -> float:
-    over = min(route.load + demand - route.capacity, demand)
-    return state.load_penalty * over if over > 0 else 0.0
+    return state.load_penalty * max(min(route.load + demand - route.capacity, demand), 0)
 
 
 @inline_kernel
@@ -24,47 +25,53 @@ def _try_spot(
 ) -> None:
     """Weigh putting the visit after a node. Now and then a good spot is passed over: a blink."""
     state, node, here = draft.state[0], draft.nodes[visit], draft.nodes[after]
-    route = draft.routes[here.route]
-    cost = _overload_cost(state, route, job.visits[visit].demand)
-    if rules is None:
-        detour = job.cost_in[node.place, here.place] + job.cost[node.place, here.next_place]
-        cost += route.rate * (detour - here.arc)
-    if cost >= best.cost:
-        return
-    there = draft.nodes[here.next]
+    route, there = draft.routes[here.route], draft.nodes[here.next]
     arrival = here.departure + job.time_in[node.place, here.place]
     onward = min(max(arrival, node.open), node.close) + node.unload
     onward += job.time[node.place, here.next_place]
     warp = here.warp_before + max(arrival - node.close, 0) + max(onward - there.latest, 0)
-    cost += state.warp_penalty * (warp + there.warp_after - route.warp)
-    if cost >= best.cost:
+    cost = state.warp_penalty * (warp + there.warp_after - route.warp)
+    cost += _overload_cost(state, route, job.visits[visit].demand)
+    detour = job.cost_in[node.place, here.place] + job.cost[node.place, here.next_place] - here.arc
+    if rules is None:
+        cost += route.rate * detour
+    elif cost > 0 or (route.rate * detour > state.cutoff and route.size and not there.reload):
         return
-    state.until_blink -= 1
-    if state.until_blink < 0 and state.blink > 0:
-        state.until_blink = int(-math.log(1.0 - uniform(draft.chance)) / state.blink)
-    elif rules is None:
+    # A spot can come up several times in one search, so a hash decides its blink, not a draw.
+    if rules is None and cost >= best.cost:
+        return
+    if (after * SCRAMBLE + state.blink_phase) & 0xFFFF < state.blink * 0x10000:
+        return
+    if rules is None:
         best.cost, best.after = cost, after
     else:
+        listed = state.spots
         add_spots(job, draft, rules, visit, after)
+        if state.spots > listed and state.screening and route.size:
+            narrow(state, rules, route.rate * detour)
 
 
 @inline_kernel
 def _try_near(job: Job, draft: Draft, rules: Rules | None, visit: int, best: Record) -> None:
     """Try the spots beside the visit's likely neighbours, and the gaps left by the ruin."""
     nodes = draft.nodes
-    for rank in range(job.before.shape[1]):
-        other = job.before[visit, rank]
-        if nodes[other].route != NOWHERE:
-            _try_spot(job, draft, rules, visit, other, best)
-        other = job.after[visit, rank]
-        if nodes[other].route != NOWHERE:
-            _try_spot(job, draft, rules, visit, nodes[other].previous, best)
     for rank in range(draft.state[0].gaps):
         gap = draft.gaps[rank]
         if nodes[gap].route != NOWHERE:
             route = draft.routes[nodes[gap].route]
             if route.size and route.day == job.visits[visit].day:
                 _try_spot(job, draft, rules, visit, gap, best)
+    for rank in range(job.before.shape[1]):
+        other = job.before[visit, rank]
+        if rank >= ALWAYS_TRIED:
+            away = job.cost_in[nodes[visit].place, nodes[other].place] * draft.routes[0].rate
+            if away * REACH > (best.cost if rules is None else draft.state[0].cutoff):
+                break
+        if nodes[other].route != NOWHERE:
+            _try_spot(job, draft, rules, visit, other, best)
+        other = job.after[visit, rank]
+        if nodes[other].route != NOWHERE:
+            _try_spot(job, draft, rules, visit, nodes[other].previous, best)
 
 
 @inline_kernel
@@ -95,12 +102,17 @@ def find_spot(
 ) -> None:
     """Leave the cheapest spot under `limit` in `best`, whose `after` is NOWHERE if none is."""
     best.cost, best.after, best.reloads = limit, NOWHERE, 0
+    draft.state[0].blink_phase = below(draft.chance, 0x10000)
+    if rules is not None:
+        begin_listing(job, draft, rules, visit, whole)
     if not whole:
         _try_near(job, draft, rules, visit, best)
     while True:
-        _try_routes(job, draft, rules, visit, whole, best)
+        if whole or draft.state[0].ends:
+            _try_routes(job, draft, rules, visit, whole, best)
         if rules is not None:
             choose_spot(job, draft, rules, visit, best)
-        if whole or best.after != NOWHERE or limit < NO_LIMIT:
+        long_shot = draft.state[0].mode == ANNEAL and draft.kept_nodes[visit].route == NOWHERE
+        if whole or best.after != NOWHERE or limit < NO_LIMIT or long_shot:
             break
-        whole = True
+        whole, draft.state[0].screening, draft.state[0].cutoff = True, False, NO_LIMIT

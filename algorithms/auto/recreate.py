@@ -13,19 +13,23 @@ from .placing import find_spot
 from .shortlist import is_move
 from .value import book, changes, reprice
 
-# How often each order of placing is drawn, of 11 in all: at random, heaviest first, farthest
-# first, nearest first; then, of 6 more, by the window's width, opening and close.
+# The ways to sort the pending orders. A draw below CLOSING picks the first that it is under.
 RANDOM, HEAVY, FAR, NEAR, NARROW, OPENING, CLOSING = 4, 8, 10, 11, 13, 15, 17
+LIGHT = -1
 
 
 @inline_kernel
 def _sort_pending(job: Job, draft: Draft) -> None:
-    rule = below(draft.chance, int(draft.state[0].x4))
+    rule = below(draft.chance, CLOSING)
+    if draft.state[0].recall and draft.state[0].mode == ANNEAL and uniform(draft.chance) < 0.5:
+        rule = LIGHT  # which fits the most customers into trucks that cannot take them all
     for rank in range(draft.state[0].pending):
         order = draft.pending[rank]
         visit, node = job.visits[job.orders[order].first], draft.nodes[job.orders[order].first]
         key = uniform(draft.chance)  # the rest are whole numbers, so this also breaks their ties
-        if rule < RANDOM:
+        if rule == LIGHT:
+            key += visit.demand * (1 + key)
+        elif rule < RANDOM:
             pass
         elif rule < HEAVY:
             key -= visit.demand
@@ -112,14 +116,17 @@ def open_route(job: Job, draft: Draft, rules: Rules | None) -> None:
     if order.last - order.first > 1 or draft.nodes[order.first].route != NOWHERE:
         return
     day = job.visits[order.first].day
-    start = below(draft.chance, draft.listed_count[day])
+    spot = draft.chosen[0]
+    spot.cost, spot.after, spot.reloads = NO_LIMIT, NOWHERE, 0
     for rank in range(draft.listed_count[day]):
-        route = draft.routes[draft.listed[day, (start + rank) % draft.listed_count[day]]]
+        route = draft.routes[draft.listed[day, rank]]
         if not (route.size or route.frozen) and may_open(draft, route):
-            spot = draft.chosen[0]
-            spot.after, spot.reloads = route.head, 0
-            _commit(job, draft, rules, order.first, spot)
-            return
+            away = job.time[draft.nodes[route.head].place, draft.nodes[order.first].place]
+            cost = (1 + away) * uniform(draft.chance) ** 0.5  # any kind, but nearer depots first
+            if cost < spot.cost:
+                spot.cost, spot.after = cost, route.head
+    if spot.after != NOWHERE:
+        _commit(job, draft, rules, order.first, spot)
 
 
 @inline_kernel
@@ -137,8 +144,9 @@ def recreate(job: Job, draft: Draft, rules: Rules | None, room: float) -> bool:
         progress = draft.progress[draft.pending[rank]]
         may_miss += progress.missed
         absences += progress.absences if progress.missed else 0
-    # A plan that serves more wins at any cost; and further rules can make an insertion a gain.
-    bounded = rules is None and state.mode == ANNEAL and not (may_miss or state.tiny)
+    bounded = state.mode == ANNEAL and not (
+        may_miss or state.tiny or room >= NO_LIMIT
+    )  # serving more beats any cost
     for rank in range(state.pending):
         order = job.orders[draft.pending[rank]]
         room -= _place(job, draft, rules, order, room if bounded else NO_LIMIT)

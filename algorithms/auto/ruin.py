@@ -9,8 +9,9 @@ from .links import cut, pend
 from .value import book
 
 WAITING_TRIED = 12  # orders an iteration, on average, when more are waiting
-WHOLE_ROUTE_SHARE = 0.01
-WHOLE_DEPOT_SHARE = 0.2  # of those
+SPARING_ENDS = 0.03  # the chance, at each stop, that the spared middle of a string ends
+SIBLINGS_SHARE = 0.7
+CLOSE_DEPOT_SHARE = 0.001
 
 
 @helper_kernel
@@ -33,7 +34,7 @@ def _remove_string(job: Job, draft: Draft, rules: Rules | None, visit: int, long
     spared = 0
     if 1 < length < route.size and uniform(chance) < 0.5:
         spared = 1
-        while length + spared < route.size and uniform(chance) > draft.state[0].x1:
+        while length + spared < route.size and uniform(chance) > SPARING_ENDS:
             spared += 1
     span = length + spared
     first = last = visit
@@ -71,26 +72,21 @@ def _remove_siblings(job: Job, draft: Draft, rules: Rules | None) -> None:
 
 
 @inline_kernel
-def _remove_routes(job: Job, draft: Draft, rules: Rules, visit: int) -> None:
-    """Empty the visit's route or its whole depot, since a fixed cost is saved only then."""
+def _close_depot(job: Job, draft: Draft, rules: Rules, visit: int) -> None:
+    """Empty every route of the visit's depot, since its fixed cost is saved only then."""
     chosen = draft.routes[draft.nodes[visit].route]
     depot = rules.model.vehicles[chosen.kind].depot
-    closing = rules.model.depot_costs[depot] > 0 and uniform(draft.chance) < WHOLE_DEPOT_SHARE
-    for rank in range(draft.listed_count[chosen.day]):
-        route = draft.routes[draft.listed[chosen.day, rank]]
-        same_depot = rules.model.vehicles[route.kind].depot == depot
-        if (
-            route.size
-            and not route.frozen
-            and (same_depot if closing else route.head == chosen.head)
-        ):
-            remove(job, draft, rules, route.head, route.size)
+    if rules.model.depot_costs[depot] > 0:
+        for rank in range(draft.listed_count[chosen.day]):
+            route = draft.routes[draft.listed[chosen.day, rank]]
+            if route.size and not route.frozen and rules.model.vehicles[route.kind].depot == depot:
+                remove(job, draft, rules, route.head, route.size)
 
 
 @inline_kernel
 def _recall_waiting(job: Job, draft: Draft) -> None:
     state = draft.state[0]
-    if not state.soft:
+    if state.recall:
         for rank in range(min(state.waiting, WAITING_TRIED)):
             pick = rank if state.waiting <= WAITING_TRIED else below(draft.chance, state.waiting)
             if not job.orders[draft.waiting[pick]].hopeless or uniform(draft.chance) < 0.1:
@@ -98,28 +94,36 @@ def _recall_waiting(job: Job, draft: Draft) -> None:
 
 
 @inline_kernel
-def ruin(job: Job, draft: Draft, rules: Rules | None, seed: int) -> None:
-    """Remove strings from a few routes near the seed, and call back some waiting orders."""
+def ruin(job: Job, draft: Draft, rules: Rules | None, seed: int, emptied: int) -> None:
+    """Remove strings from a few routes near the seed, and call back some waiting orders.
+
+    The first `emptied` of those routes lose all their stops.
+    """
     state, chance = draft.state[0], draft.chance
     placed = len(job.visits) - state.waiting
     longest = min(state.string_max, max(placed / max(state.routes, 1), 1.0))
     strings = 1 + int(uniform(chance) * (4 * state.removed_mean / (1 + longest) - 1))
+    strings += emptied
     if rules is not None:
         placed_seed = draft.nodes[seed].route != NOWHERE
-        if state.mode == ANNEAL and placed_seed and uniform(chance) < WHOLE_ROUTE_SHARE:
-            _remove_routes(job, draft, rules, seed)
+        if state.mode == ANNEAL and placed_seed and uniform(chance) < CLOSE_DEPOT_SHARE:
+            _close_depot(job, draft, rules, seed)
     for rank in range(job.nearby.shape[1]):
         visit = job.nearby[seed, rank]
         index = draft.nodes[visit].route
         if index == NOWHERE:
-            if state.waiting > WAITING_TRIED and rank < WAITING_TRIED and not state.soft:
+            if state.waiting > WAITING_TRIED and rank < WAITING_TRIED and state.recall:
                 pend(draft, job.visits[visit].order)
         elif not (draft.routes[index].ruined or draft.routes[index].frozen):
-            _remove_string(job, draft, rules, visit, longest)
+            if emptied > 0:
+                remove(job, draft, rules, draft.routes[index].head, draft.routes[index].size)
+            else:
+                _remove_string(job, draft, rules, visit, longest)
+            emptied -= 1
             draft.routes[index].ruined = True
             strings -= 1
             if strings == 0:
                 break
-    if len(draft.listed_count) > 1 and uniform(chance) < state.x2:
+    if len(draft.listed_count) > 1 and uniform(chance) < SIBLINGS_SHARE:
         _remove_siblings(job, draft, rules)
     _recall_waiting(job, draft)

@@ -8,7 +8,7 @@ from .arrays import NO_LIMIT, NOWHERE, Draft, Job, Rules
 from .value import depot_in_use, imbalance, late_stops, price_with, sees_driver
 
 RANKED = 10  # spots tried in order; any further ones are tried as they come
-ENOUGH = 5  # feasible spots
+ENOUGH = 4  # feasible spots
 
 
 @inline_kernel
@@ -16,6 +16,8 @@ def admits(job: Job, draft: Draft, rules: Rules, visit: int, route: Record) -> b
     """Whether anything but the order of its stops keeps the visit off this route."""
     place, vehicle = draft.nodes[visit].place, rules.model.vehicles[route.kind]
     if route.frozen or route.size >= vehicle.max_stops or not rules.model.able[place, route.kind]:
+        return False
+    if (route.volume + rules.model.customers[place].volume) / vehicle.trips > vehicle.volume:
         return False
     for good in range(rules.sent.shape[2]):
         sent = rules.sent[route.day, vehicle.depot, good] + rules.model.needs[place, good]
@@ -63,13 +65,34 @@ def _hop(job: Job, here: int, home: int, there: int, reload: bool) -> int:
 
 
 @inline_kernel
+def begin_listing(job: Job, draft: Draft, rules: Rules, visit: int, whole: bool) -> None:
+    """Start a list. Long detours are screened out unless the driver matters as much."""
+    state = draft.state[0]
+    state.screening = not (whole or job.visits[visit].planned)
+    state.cutoff = NO_LIMIT
+    for rank in range(len(rules.detours)):
+        rules.detours[rank] = NO_LIMIT
+
+
+@inline_kernel
+def narrow(state: Record, rules: Rules, detour: float) -> None:
+    """Note a listed detour. Once there are enough short ones, longer ones are not listed."""
+    for rank in range(len(rules.detours)):
+        if detour == rules.detours[rank]:
+            return
+        if detour < rules.detours[rank]:
+            detour, rules.detours[rank] = rules.detours[rank], detour
+    state.cutoff = rules.detours[len(rules.detours) - 1]
+
+
+@helper_kernel
 def add_spots(job: Job, draft: Draft, rules: Rules, visit: int, after: int) -> None:
     """List the ways to put a visit after a node, with and without reloading, at an estimate."""
     state, here = draft.state[0], draft.nodes[after]
     route, there = draft.routes[here.route], draft.nodes[here.next]
+    place, vehicle = draft.nodes[visit].place, rules.model.vehicles[route.kind]
     if not admits(job, draft, rules, visit, route):
         return
-    place, vehicle = draft.nodes[visit].place, rules.model.vehicles[route.kind]
     customer, home = rules.model.customers[place], vehicle.home
     late = max(here.departure + job.time[here.place, place] - customer.close, 0)
     outlay = late * customer.late_cost / rules.model.minute - customer.revenue
@@ -95,7 +118,7 @@ def choose_spot(job: Job, draft: Draft, rules: Rules, visit: int, best: Record) 
     state, spots = draft.state[0], rules.spots
     # Estimates know nothing of balance and freshness, so they cannot rule a spot out.
     trusted = not (state.tiny or rules.balance > 0 or state.freshness_weight != 0)
-    found = tried = 0
+    found, tried, last_after, last_reloads = 0, 0, NOWHERE, 0
     while state.spots and (found < ENOUGH or state.tiny):
         pick = state.spots - 1
         if tried < RANKED:
@@ -103,14 +126,16 @@ def choose_spot(job: Job, draft: Draft, rules: Rules, visit: int, best: Record) 
                 if spots[other].cost < spots[pick].cost:
                     pick = other
         spot = spots[pick]
-        if not trusted or spot.cost < best.cost:
+        if spot.after == last_after and spot.reloads == last_reloads:
+            tried -= 1  # it was listed twice
+        elif not trusted or spot.cost < best.cost:
             cost = _true_cost(job, draft, rules, visit, spot)
             found += cost < NO_LIMIT
             if cost < best.cost:
                 best.cost, best.after, best.reloads = cost, spot.after, spot.reloads
         elif tried < RANKED:
             break
-        tried += 1
+        tried, last_after, last_reloads = tried + 1, spot.after, spot.reloads
         state.spots -= 1
         spots[pick] = spots[state.spots]
     state.spots = 0

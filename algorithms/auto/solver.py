@@ -13,7 +13,7 @@ from .anneal import anneal
 from .arrays import FILL
 from .crew import Crew
 from .layout import Layout, is_plain
-from .squeeze import serve_all, shed_vehicles
+from .squeeze import lean_plan, serve_all, shed_vehicles
 from .tuning import Tuning
 from .worker import Worker
 
@@ -31,7 +31,8 @@ def solve(problem: Problem, search: Search, tuning: Tuning | None = None) -> Out
         serve_all(crew, tuning.squeeze_share)
         if problem.goal.objective == "vehicles":
             shed_vehicles(crew, tuning.squeeze_share)
-        anneal(crew)
+        fixed_costs = layout.model.vehicles["fixed_rate"].any() and not problem.keep
+        anneal(crew, lean_plan(crew, crew.spent + tuning.lean_share) if fixed_costs else crew.best)
         _fill(crew)
         return Outcome(layout.decode(crew.best), crew.iterations, tuple(crew.history))
 
@@ -45,14 +46,19 @@ def compile_for(problem: Problem) -> None:
 
 
 def _fill(crew: Crew) -> None:
-    """Offer every spot to each order that the best plan lacks, the weightiest and farthest first."""
+    """Try to place each order that the best plan lacks, the weightiest and farthest first."""
     worker = crew.workers[0]
     worker.set(FILL)
-    if not worker.adopt(crew.best):
-        raise RuntimeError("The plan to start from breaks a rule.")
+    plan = crew.best
     worker.state["blink"] = 0
-    while _offer_waiting(worker):  # one stop can open a quicker way to another
-        pass
+    # Large vehicles go first: annealing readily trades one down, but seldom joins two small ones.
+    for roominess in sorted({0.0, *np.quantile(crew.layout.routes["roominess"], (0.5, 1))})[::-1]:
+        worker.state["least_roominess"] = roominess
+        if not worker.adopt(plan):
+            raise RuntimeError("The plan to start from breaks a rule.")
+        while _offer_waiting(worker):  # one stop can open a quicker way to another
+            pass
+        plan = worker.current
     worker.state["blink"] = crew.tuning.blink
     crew.collect()
 

@@ -13,9 +13,13 @@ import numpy as np
 
 from ..kernels.model import Records
 from ..problem import NEVER
-from .arrays import SQUEEZE
+from .arrays import REQUIRED, SQUEEZE
 from .crew import Crew
 from .layout import Layout
+from .worker import Worker
+
+# The share of the budget to go on without coming closer, when 1, 2, or more visits are left over.
+PATIENCE = (0.5, 0.25, 0.08)
 
 
 def serve_all(crew: Crew, until: float) -> None:
@@ -38,6 +42,16 @@ def shed_vehicles(crew: Crew, until: float) -> None:
     while several_days and crew.standing.routes > _least_routes(crew):
         if not _shed(crew, crew.standing.peak, crew.standing.routes - 1, until):
             break
+
+
+def lean_plan(crew: Crew, until: float) -> Records:
+    """A plan with few routes to anneal from: opening a route is easy there, closing one is not."""
+    best, history = crew.best, list(crew.history)
+    crew.rank_plans(by_vehicles=True)
+    shed_vehicles(crew, until)
+    lean, crew.best, crew.history = crew.best, best, history
+    crew.rank_plans(by_vehicles=False)
+    return lean
 
 
 def _least_routes(crew: Crew) -> int:
@@ -77,17 +91,48 @@ def _may_go(layout: Layout, route: int, visits: list[int]) -> bool:
     return not (layout.routes["frozen"][route] or layout.job.visits["locked"][visits].any())
 
 
+def scatter(crew: Crew, iterations: int) -> list[Records]:
+    """For each worker, a plan with the best one's fleet that may lie far from it.
+
+    When the fleet is only just enough, feasible plans are islands that annealing does not leave.
+    """
+    layout, (missed, peak, routes, _) = crew.layout, crew.standing
+    spare = [
+        index for index, visits in layout.sequences(crew.best) if _may_go(layout, index, visits)
+    ]
+    for worker in crew.workers:
+        plan = crew.best.copy()
+        emptied = layout.routes[crew.chance.permutation(spare)[: crew.tuning.scattered].astype(int)]
+        plan["next"][emptied["head"]] = emptied["tail"]
+        _begin(worker, plan, (peak or NEVER, routes or NEVER), missed)
+    while iterations > 0 and crew.spent < 1:
+        busy = [worker for worker in crew.workers if worker.state["missed"] > missed]
+        if not busy:
+            break
+        iterations -= crew.run_slice(iterations, busy)
+    return [w.current if w.state["missed"] <= missed else crew.best for w in crew.workers]
+
+
+def _begin(worker: Worker, plan: Records, limits: tuple[int, int], target: int) -> bool:
+    worker.set(SQUEEZE, *limits)
+    worker.draft.progress["absences"] = 1
+    adopted = worker.adopt(plan)
+    worker.state["missed_target"], worker.state["least_missed"] = target, worker.state["missed"]
+    return adopted
+
+
 def _squeeze(
     crew: Crew, plans: list[Records], limits: tuple[int, int], target: int, until: float
 ) -> None:
-    for worker, plan in zip(crew.workers, plans, strict=True):
-        worker.set(SQUEEZE, *limits)
-        worker.state["missed_target"] = target
-        worker.draft.progress["absences"] = 1
-        if not worker.adopt(plan):
-            return
-    patience = int(crew.tuning.cycle * len(crew.layout.visits) ** 2) + 2000
-    while patience > 0 and crew.spent < until:
-        patience -= crew.run_slice(patience)
-        if any(worker.state["missed"] <= target for worker in crew.workers):
+    """Run until a worker misses no more than `target`, or none has come closer for too long."""
+    if not all(_begin(w, p, limits, target) for w, p in zip(crew.workers, plans, strict=True)):
+        return
+    closest, since, stalled = math.inf, crew.spent, 0
+    while crew.spent < until and stalled < crew.stall_limit:
+        stalled += crew.run_slice(crew.stall_limit // 10)
+        short = min(int(worker.state["least_missed"]) for worker in crew.workers) - target
+        if short < closest:
+            closest, since, stalled = short, crew.spent, 0
+        visits_short = short // REQUIRED or short
+        if short <= 0 or crew.spent - since > PATIENCE[min(visits_short, len(PATIENCE)) - 1]:
             return

@@ -1,4 +1,4 @@
-"""Exchanging the tails of two routes, which moves more stops than a ruin can."""
+"""Moves that shift more stops than a ruin can: exchanging tails, and reversing a stretch."""
 
 from __future__ import annotations
 
@@ -6,8 +6,10 @@ from ...jit import helper_kernel, inline_kernel
 from ..kernels.chance import below, uniform
 from .arrays import NOWHERE, Draft, Job, Rules
 from .fleet import may_open
-from .links import swap_tails
+from .links import reverse, swap_tails
 from .value import book_route
+
+ANY_VEHICLE_SHARE = 0.2  # of the tries: with the start of any route, not with another gap
 
 
 @inline_kernel
@@ -53,7 +55,7 @@ def cross_at_gaps(job: Job, draft: Draft, rules: Rules | None) -> None:
         if nodes[first].route == NOWHERE:
             continue
         route = draft.routes[nodes[first].route]
-        if uniform(chance) < state.x3:
+        if uniform(chance) < ANY_VEHICLE_SHARE:
             pick = below(chance, draft.listed_count[route.day])
             other = draft.routes[draft.listed[route.day, pick]]
             second = other.head
@@ -71,3 +73,37 @@ def cross_at_gaps(job: Job, draft: Draft, rules: Rules | None) -> None:
                 book_route(nodes, rules, route, 1)
                 book_route(nodes, rules, other, 1)
             return
+
+
+@helper_kernel
+def reverse_at_gap(job: Job, draft: Draft) -> None:
+    """Reverse the stretch after a gap, or from a route's start, that then costs least."""
+    nodes, chance = draft.nodes, draft.chance
+    after = draft.gaps[below(chance, draft.state[0].gaps)]
+    if nodes[after].route == NOWHERE or draft.routes[nodes[after].route].trips > 1:
+        return
+    route = draft.routes[nodes[after].route]
+    after = route.head if uniform(chance) < 0.5 else after
+    here, first = nodes[after], nodes[nodes[after].next]
+    if not first.is_visit:
+        return
+    # Grow the reversed stretch at its front, keeping its duration and its window for arrival.
+    node, duration, opens, close = first, first.unload, first.open, first.close
+    inside, best, least = -here.arc, NOWHERE, draft.state[0].temperature / max(route.rate, 1e-30)
+    while nodes[node.next].is_visit:
+        index, ahead = node.next, nodes[node.next]
+        inside += job.cost[ahead.place, node.place] - node.arc
+        step = ahead.unload + job.time[ahead.place, node.place]
+        if ahead.open + step > close:
+            break
+        wait = max(opens - step - ahead.close, 0)
+        opens, close = max(opens - step, ahead.open) - wait, min(close - step, ahead.close)
+        duration += step + wait
+        node = ahead
+        added = inside + job.cost[here.place, node.place] + job.cost[first.place, node.next_place]
+        start = max(here.departure + job.time[here.place, node.place], opens)
+        end = start + duration + job.time[first.place, node.next_place]
+        if added - node.arc < least and start <= close and end <= nodes[node.next].latest:
+            best, least = index, added - node.arc
+    if best != NOWHERE:
+        reverse(job, draft, after, best)

@@ -1,4 +1,4 @@
-"""The search's parameters. `benchmarks/solvers.py ablation` switches its parts off one by one."""
+"""The search's parameters. `benchmarks/ablation.py` switches its parts off one by one."""
 
 from __future__ import annotations
 
@@ -7,23 +7,30 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tuning:
-    """Temperatures are multiples of the cost of driving to a near neighbour."""
+    """A share is of the iterations, unless it says otherwise."""
 
-    neighbours: int = 20  # likely predecessors, and as many successors, beside which to insert
+    # Ruin
     nearby: int = 150  # visits among which a ruin looks for routes
     removed_mean: float = 10
-    string_max: float = 10
-    blink: float = 0.01
-    scan_share: float = 0.0  # iterations that try every spot
-    tail_share: float = 0.1  # iterations that exchange tails
-    open_share: float = 0.01  # iterations that start an idle vehicle
-    feasible_share: float = 0.3  # the time spent free of each penalty; 1 allows no violation
-    hot: float = 2.0
-    cold: float = 0.03
-    squeeze_share: float = 0.5  # of the budget, at most, for serving all with fewer vehicles
-    cycle: float = 200
-    focus: float = 0.5
-    x1: float = 0.1
-    x2: float = 0.7
-    x3: float = 0.2
-    x4: float = 17
+    string_max: float = 12
+    tail_share: float = 0.4  # exchange two routes' tails
+    reverse_share: float = 0.3  # reverse a stretch of a route
+    open_share: float = 0.01  # start an idle vehicle
+    refit_share: float = 0.005  # empty a few routes altogether
+
+    # Recreate
+    neighbours: int = 40  # likely predecessors, and as many successors, beside which to insert
+    ends_share: float = 0.1  # also try each route's first and last spot, and idle vehicles
+    scan_share: float = 0.0  # try every spot
+    blink: float = 0.015  # of the spots: passed over
+
+    # Annealing. Temperatures are multiples of the cost of driving to a near neighbour.
+    hot: float = 3.0
+    cold: float = 0.04
+    feasible_share: float = 0.1  # spent free of each penalty; 1 allows no violation at all
+    cycle: float = 20  # times the visits squared: the iterations of one cooling
+    scattered: int = 5  # routes that are emptied and squeezed back in between two coolings
+
+    # Fewer vehicles, as shares of the budget at most
+    squeeze_share: float = 0.7  # when they are the objective
+    lean_share: float = 0.25  # when they have a fixed cost

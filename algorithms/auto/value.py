@@ -38,10 +38,11 @@ def reprice(draft: Draft, rules: Rules, route: Record) -> None:
     if not route.frozen:
         price = price_with(draft.nodes, rules, route, NOWHERE, draft.chosen[0])
         route.feasible, route.outlay, route.freshness, route.duration, route.late_stops = price
-    route.trips = 1
+    route.trips, route.volume = 1, 0
     node = draft.nodes[draft.nodes[route.head].next]
     while node.is_visit:
         route.trips += node.reload
+        route.volume += rules.model.customers[node.place].volume
         node = draft.nodes[node.next]
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from ...jit import helper_kernel, inline_kernel
+from ..kernels.model import Records
 from .arrays import NOWHERE, Draft, Job, Rules
-from .fleet import list_routes
+from .fleet import list_routes, next_route
 from .links import copy_route, resize
 from .orders import owed, weight
 
@@ -107,6 +108,17 @@ def remember_if_best(draft: Draft) -> None:
     if score < (best.missed, best.peak, best.routes, best.value):
         best.missed, best.value = state.missed, state.value
         best.peak, best.routes = fleet
-        for node in range(len(draft.nodes)):
-            draft.best[node].next = draft.nodes[node].next
-            draft.best[node].reload = draft.nodes[node].reload
+        copy_plan(draft, draft.best)
+
+
+@helper_kernel
+def copy_plan(draft: Draft, plan: Records) -> None:
+    """Write down the links."""
+    nodes = draft.nodes
+    for visit in range(draft.routes[0].head):
+        plan[visit].next, plan[visit].reload = nodes[visit].next, nodes[visit].reload
+    index = 0
+    while index < len(draft.routes):
+        head = draft.routes[index].head
+        plan[head].next = nodes[head].next
+        index = next_route(draft, index)

@@ -11,17 +11,20 @@ from numpy.typing import NDArray
 from ..kernels.chance import new_chance
 from ..kernels.model import Records
 from ..kernels.route import new_calls
-from ..objective import weighs_profit
+from ..objective import rates, weighs_profit
 from ..problem import NEVER
 from ..route_report import report_route
-from ..objective import rates
+from ..solution import Solution
 from . import arrays
 from .arrays import HARD, NOWHERE, Draft, Rules
 from .iterate import adopt, iterate
 from .layout import Layout
+from .penalties import STEP, STRANDED
 from .tuning import Tuning
 
 TINY = 14  # visits
+SHORTLIST = 5  # detours
+GAINS_RUIN = 0.6  # of the usual size, where no iteration can be given up early
 
 
 class Standing(NamedTuple):
@@ -44,14 +47,28 @@ class Worker:
         for name, value in asdict(tuning).items():
             if name in (arrays.STATE.names or ()):
                 self.state[name] = value
+        if self.rules and self.rules.gains:
+            self.state["removed_mean"] *= GAINS_RUIN
         self.state["tiny"] = len(layout.visits) <= TINY
         self.state["counts_vehicles"] = layout.problem.goal.objective == "vehicles"
+        named = set(layout.keep.drivers.values())
+        ranks = [
+            r for r, (_, d) in zip(layout.routes["rank"], layout.slots, strict=True) if d in named
+        ]
+        self.state["ranks"] = 1 + max([-1, *ranks, *layout.routes["rank"][layout.routes["frozen"]]])
         self.forget_best()
         self.set(arrays.FILL)
 
     @property
     def standing(self) -> Standing:
         return Standing(*self.draft.best_score[0].tolist())
+
+    @property
+    def penalised(self) -> tuple[int, float]:
+        """The accepted plan's missed weight, and its value with the penalties."""
+        state = self.state
+        penalty = state["load_penalty"] * state["excess"] + state["warp_penalty"] * state["warp"]
+        return state["missed"], state["value"] + penalty
 
     @property
     def current(self) -> Records:
@@ -68,13 +85,23 @@ class Worker:
         state = self.state
         state["mode"], state["peak_limit"], state["route_limit"] = mode, peak, routes
         state["soft"], state["load_penalty"], state["warp_penalty"] = False, HARD, HARD
-        state["temperature"] = 0
+        state["temperature"] = state["stranded"] = 0
 
     def adopt(self, plan: Records) -> bool:
         return adopt(self.layout.job, self.draft, self.rules, plan)
 
     def iterate(self, count: int, stop: NDArray[np.bool_]) -> None:
-        iterate(self.layout.job, self.draft, self.rules, count, stop)
+        state = self.state
+        end = state["iterations"] + count
+        while True:
+            iterate(self.layout.job, self.draft, self.rules, int(end - state["iterations"]), stop)
+            if state["stranded"] <= STRANDED:
+                return
+            for penalty, fault in (("load_penalty", "excess"), ("warp_penalty", "warp")):
+                if state[fault]:
+                    state[penalty] /= STEP ** (0.9 * STRANDED)  # a little dearer than before
+            state["stranded"] = 0
+            self.adopt(self.draft.refuge)
 
 
 def _new_draft(layout: Layout, seed: int, stream: int) -> Draft:
@@ -112,7 +139,8 @@ def _new_draft(layout: Layout, seed: int, stream: int) -> Draft:
         gaps=np.zeros(len(layout.visits), np.uint32),
         keys=np.zeros(orders),
         chosen=np.zeros(days, arrays.SPOT),
-        best=np.zeros(len(layout.nodes), arrays.LINK),
+        refuge=layout.encode(Solution()),
+        best=layout.encode(Solution()),
         best_score=np.zeros(1, arrays.SCORE),
     )
 
@@ -150,13 +178,14 @@ def _new_rules(layout: Layout) -> Rules:
         kept_sent=np.zeros_like(stock),
         late_cap=np.maximum(late, model.max_late_stops),
         named=np.array([driver in named for driver in layout.drivers], np.bool_),
-        marks=np.zeros(len(layout.drivers), np.bool_),
         stops=np.zeros(2 * len(problem.customers) + 2, np.int32),
         calls=new_calls(model),
         spots=np.zeros(16 * len(layout.nodes), arrays.SPOT),
+        detours=np.zeros(SHORTLIST),
         balance=float(problem.goal.balance / problem.scale.minute),
         same_driver=float(problem.goal.same_driver),
         move_cost=float(keep.move_cost),
         max_moved=NEVER if keep.max_moved is None else int(max(keep.max_moved, moved)),
         keeps=problem.keep is not None,
+        gains=bool(weighs_profit(problem.goal) or problem.goal.balance or keep.move_cost),
     )

@@ -12,7 +12,7 @@ Chance = NDArray[np.uint64]
 
 def new_chance(seed: int, stream: int = 0) -> Chance:
     """The state of one stream of numbers."""
-    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
+    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inline_kernel
@@ -22,7 +22,7 @@ def uniform(chance: Chance) -> float:
     chance[0] = bits
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(bits >> np.uint64(11)) * 2.0**-53
+    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
 
 
 @inline_kernel

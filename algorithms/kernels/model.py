@@ -89,8 +89,8 @@ def build_model(problem: Problem) -> Model:
     stock = [(d.stock, *d.product_stock, *[UNLIMITED] * goods)[:goods] for d in problem.depots]
     able = [[c.skills <= v.skills for v in problem.vehicles] for c in problem.customers]
     return Model(
-        time=np.require(problem.time, requirements="CW"),
-        distance=np.require(problem.distance, requirements="CW"),
+        time=np.require(problem.time, requirements=["C", "W"]),
+        distance=np.require(problem.distance, requirements=["C", "W"]),
         customers=_customers(problem),
         vehicles=_vehicles(problem),
         windows=np.array([w for c in problem.customers for w in c.windows], np.int64),

@@ -1,0 +1,35 @@
+"""The prices of overload and lateness, while annealing may pass through plans that have them."""
+
+from __future__ import annotations
+
+from ...jit import inline_kernel
+from .arrays import Draft
+from .verdict import copy_plan
+
+PERIOD = 128  # iterations between adjustments
+STEP = 1.05
+STRANDED = 50  # periods without a feasible plan
+
+
+@inline_kernel
+def steer_penalties(draft: Draft) -> None:
+    """Move each penalty so that the accepted plan is free of it for a set share of the time.
+
+    A search can settle where no penalty frees it. So it counts how long it has been stranded, and
+    keeps a recent feasible plan to go back to.
+    """
+    state = draft.state[0]
+    state.load_free += state.excess == 0
+    state.warp_free += state.warp == 0
+    if not (state.excess or state.warp):
+        if state.stranded:
+            copy_plan(draft, draft.refuge)
+        state.stranded = 0
+    if state.iterations % PERIOD == 0:
+        wanted = state.feasible_share * PERIOD
+        state.load_penalty *= STEP if state.load_free < wanted else 1 / STEP
+        state.warp_penalty *= STEP if state.warp_free < wanted else 1 / STEP
+        state.load_penalty = max(state.load_penalty, state.least_load_penalty)
+        state.warp_penalty = max(state.warp_penalty, state.least_warp_penalty)
+        state.load_free = state.warp_free = 0
+        state.stranded += 1
