@@ -24,6 +24,7 @@ from .tuning import Tuning
 
 TINY = 14  # visits
 SHORTLIST = 5  # detours
+DRIVER_SCAN_SHARE = 0.15  # the right driver may pass nowhere near
 GAINS_RUIN = 0.6  # of the usual size, where no iteration can be given up early
 
 
@@ -49,6 +50,8 @@ class Worker:
                 self.state[name] = value
         if self.rules and self.rules.gains:
             self.state["removed_mean"] *= GAINS_RUIN
+        if self.rules and (self.rules.same_driver or self.rules.keeps):
+            self.state["scan_share"] = max(tuning.scan_share, DRIVER_SCAN_SHARE)
         self.state["tiny"] = len(layout.visits) <= TINY
         self.state["counts_vehicles"] = layout.problem.goal.objective == "vehicles"
         named = set(layout.keep.drivers.values())

@@ -15,6 +15,7 @@ from milkrun.algorithms.rules import Rule
 from milkrun.algorithms.run import solve
 from milkrun.algorithms.search import Search
 from milkrun.algorithms.solution import RELOAD, Route, Solution
+from milkrun.monitor import Monitor
 
 ANY_RULES = pytest.mark.parametrize("among", [PLAIN_RULES, set(Rule)], ids=["plain", "all"])
 
@@ -107,3 +108,20 @@ def test_a_frozen_route_stays_as_it_is_even_when_overloaded():
 def test_a_small_job_stops_long_before_its_budget():
     outcome = solver.solve(random_job(3, 6), Search(iterations=10**9, threads=1))
     assert outcome.iterations < 10**6
+
+
+def test_cancelling_keeps_the_best_plan_so_far():
+    class StopsEarly(Monitor):
+        reached = 0.0
+
+        def progress(self, fraction, stage=""):
+            self.reached = max(self.reached, fraction)
+
+        def cancelled(self):
+            return self.reached > 0.004
+
+    result = planned(random_job(5, 80, trucks=40), iterations=10**6, monitor=StopsEarly())
+    assert result.cancelled
+    assert result.parts[0][1].iterations <= 10**4
+    assert result.evaluation.feasible
+    assert len(result.evaluation.unserved) < 8
