@@ -10,8 +10,8 @@ cd "$(dirname "$0")/.."
 
 bench() { echo; echo "\$ benchmarks/$*"; .venv/bin/python "benchmarks/$1" "${@:2}"; }
 
-bench solvers.py ortec homberger1000 --seeds 3 --plot docs/images/convergence.png
-bench solvers.py solomon100 homberger200 cordeau_mdvrp cordeau_pvrp malta
+bench solvers.py ortec homberger1000 --seeds 3 --jobs 2 --plot docs/images/convergence.png
+bench solvers.py solomon100 homberger200 cordeau_mdvrp cordeau_pvrp malta --jobs 2
 bench ablation.py
 bench roads.py --osrm-python .venv-bench/bin/python
 bench jobs.py

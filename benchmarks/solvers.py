@@ -3,7 +3,7 @@
     python benchmarks/solvers.py ortec homberger1000 --seeds 3 --plot convergence.png
     python benchmarks/solvers.py solomon100 homberger200 cordeau_mdvrp cordeau_pvrp malta
 
-Runs on one thread go two at a time, ours and the peers' mixed. Runs on two threads go alone.
+Runs on two threads always go alone.
 """
 
 from __future__ import annotations
@@ -85,7 +85,7 @@ def run_set(options: argparse.Namespace, name: str) -> list[Run]:
         if seed == 0 or solver in SEEDED
     ]
     runs = [run(options, task) for task in tasks if task.threads > 1]
-    with ProcessPoolExecutor(2) as pool:
+    with ProcessPoolExecutor(options.jobs) as pool:
         return runs + list(pool.map(partial(run, options), [t for t in tasks if t.threads == 1]))
 
 
@@ -135,9 +135,7 @@ def malta(options: argparse.Namespace) -> None:
     case = DATA / "cases/malta"
     tables = (case / f"{name}.csv" for name in ("customers", "depots", "vehicles"))
     problem = prepare(Inputs(*tables, roads=DATA / "osm/malta.osm.pbf")).problem
-    print(
-        "\n| Solver | Seed | Trucks | Unserved | Faults | Driving, min |\n|---|--:|--:|--:|--:|--:|"
-    )
+    print(f"\n| Solver | Seed | Trucks | Unserved | Faults | Driving, min |\n|---|{'--:|' * 5}")
     for seed in range(options.seeds):
         ours = solve(problem, "auto", Search(options.seconds, seed=seed, threads=1)).evaluation
         routes = []
@@ -149,8 +147,9 @@ def malta(options: argparse.Namespace) -> None:
             ("PyVRP", evaluate(problem, Solution(tuple(routes)))),
         ):
             days = [report.route.day for report in judged.routes]
+            trucks = f"{days.count(0)} and {days.count(1)}"
             print(
-                f"| {solver} | {seed} | {days.count(0)} and {days.count(1)} | {len(judged.unserved)} "
+                f"| {solver} | {seed} | {trucks} | {len(judged.unserved)} "
                 f"| {len(judged.all_faults())} | {judged.drive / problem.scale.minute:.1f} |"
             )
 
@@ -160,12 +159,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="+", choices=[*SETS, "malta"])
     parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--jobs", type=int, default=1, help="one-thread runs at once")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--peers", type=Path, default=HERE.parent / ".venv-bench/bin/python")
     parser.add_argument("--plot", type=Path)
     options = parser.parse_args()
     print(
-        "| Set | Solver | Threads | Runs | Failed | Mean gap | Gap in total | Vehicles | Longest, s |"
+        "| Set | Solver | Threads | Runs | Failed | Mean gap | Total gap | Vehicles | Longest, s |"
     )
     print(f"|---|---|{'--:|' * 7}")
     done = {}

@@ -25,7 +25,7 @@ class Tuning:
     blink: float = 0.015  # of the spots: passed over
 
     # Annealing. Temperatures are multiples of the cost of driving to a near neighbour.
-    hot: float = 3.0
+    hot: float = 4.0
     cold: float = 0.04
     feasible_share: float = 0.1  # spent free of each penalty; 1 allows no violation at all
     cycle: float = 20  # times the visits squared: the iterations of one cooling

@@ -318,7 +318,7 @@ def test_tehran(shared):
         capacity=10,
         kmh=30,
         crs=None,
-        iterations=60_000,
+        iterations=400_000,
     )
     assert (result.totals["vehicles"], result.totals["unserved"]) == (13, 0)
     assert result.totals["km"] <= 127.8

@@ -212,7 +212,7 @@ def test_cancel_changes_no_output_and_keeps_the_best_plan(tmp_path):
     before = out.read_bytes()
     log = Log(cancel_when="Searching")
     with pytest.raises(QgsProcessingException, match="Cancelled") as caught:
-        run_tool("planroutes", log, **grid_job(60) | {"ITERATIONS": 2_000_000_000, "PLAN": out})
+        run_tool("planroutes", log, **grid_job(60) | {"ITERATIONS": 1_000_000, "PLAN": out})
     assert out.read_bytes() == before
     spare = str(caught.value).split('"')[1]
     assert len(rows(f"{spare}|layername=stops")) == 60
