@@ -17,6 +17,7 @@ from ..monitor import Monitor
 from . import values
 from .assembly import assemble
 from .classes import ClassTable
+from .credits import OSM_CREDIT
 from .lines import LONLAT, Lines, to_lonlat
 from .options import RoadOptions
 from .osm.source import keep_apart
@@ -68,7 +69,7 @@ def from_osmnx(
             }
     if not rows:
         raise InputError("Roads: the graph has no edge that a vehicle may drive.")
-    table = pd.DataFrame(rows)
+    table = pd.DataFrame(rows).assign(credit=OSM_CREDIT)
     lines = Lines.of(to_lonlat(gpd.GeoSeries(table["shape"], crs=graph.graph.get("crs")), "Roads"))
     table[["from_level", "to_level"]] = keep_apart(
         lines, table[["start", "end"]].to_numpy().ravel()

@@ -52,6 +52,7 @@ EDGE_FIELDS: dict[str, Any] = {
     "descent_m": 0.0,
     "from_level": 0,
     "to_level": 0,
+    "credit": "",
     "length_m": 0.0,
     "profile": "",
     "format": FORMAT,

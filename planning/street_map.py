@@ -8,6 +8,8 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
+from ..network.credits import credit_of
+
 MARGIN = 0.35  # of the plan's longer side, on every side
 LEAST_MARGIN_DEGREES = 0.01
 
@@ -27,6 +29,11 @@ def street_map(edges: Any, routes: Any, depots: Any) -> Any:
     merged = shapely.line_merge(shapely.multilinestrings(lines, indices=group[order]))
     parts, owner = shapely.get_parts(merged, return_index=True)
     first = near.iloc[order].groupby(group[order])[["name", "class"]].first()
-    return gpd.GeoDataFrame(
-        first, geometry=shapely.multilinestrings(parts, indices=owner), crs=edges.crs
-    )
+    shapes = shapely.multilinestrings(parts, indices=owner)
+    return gpd.GeoDataFrame(first.assign(credit=credit_of(edges)), geometry=shapes, crs=edges.crs)
+
+
+def credit_line(streets: Any) -> str:
+    """The words under a map that is drawn on these streets. Empty if they name no source."""
+    credit = credit_of(streets)
+    return credit and f"Streets: {credit}"

@@ -20,6 +20,7 @@ import shapely
 from sample_jobs import UTM, dairy_job, fleet_job, todays_routes
 
 SAMPLE = Path(__file__).resolve().parents[1] / "resources" / "sample"
+CREDIT = "© OpenStreetMap contributors, ODbL, via AequilibraE"
 SEED = 1
 BANS = 12
 MAIN_ROADS = ("primary", "secondary")
@@ -123,6 +124,7 @@ def main(wheel: Path) -> None:
     for name, table in tables.items():
         table.to_csv(SAMPLE / f"{name}.csv", index=False, lineterminator="\n")
     (SAMPLE / "streets.gpkg").unlink(missing_ok=True)
+    streets.loc[0, "credit"] = CREDIT
     streets.drop(columns="link").to_file(SAMPLE / "streets.gpkg", layer="streets", VERSION="1.2")
     works = beside(main_roads, ROAD_WORKS).buffer(120, 4)
     closure = gpd.GeoDataFrame({"note": ["Generated road works"]}, geometry=[works], crs=UTM)

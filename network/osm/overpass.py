@@ -23,6 +23,7 @@ from ...errors import InputError
 from ...jit import cache_folder
 from ...monitor import POLL_S, Monitor
 from ..classes import CLASSES
+from ..credits import OSM_CREDIT
 from ..lines import offset_m, to_lonlat
 from .rules import ROADS_BY_PERMISSION
 
@@ -84,7 +85,7 @@ def download(
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
-    monitor.say(f"Download: {len(reply) / 1e6:,.1f} MB, \u00a9 OpenStreetMap contributors, ODbL.")
+    monitor.say(f"Download: {len(reply) / 1e6:,.1f} MB, {OSM_CREDIT}.")
     return path
 
 

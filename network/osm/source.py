@@ -16,6 +16,7 @@ from ...monitor import Monitor
 from .. import values
 from ..assembly import assemble
 from ..classes import ClassTable
+from ..credits import OSM_CREDIT
 from ..lines import Lines, number_places, spread
 from ..options import RoadOptions
 from ..tables import Network, edges_table, refuse_too_many
@@ -66,7 +67,7 @@ def from_osm(
     columns = ways.loc[way].reset_index(drop=True)
     columns[["from_level", "to_level"]] = keep_apart(lines, nodes[lines.ends])
     _add_delays(columns, lines, nodes, extract.node_tags)
-    edges = edges_table(columns, lines, options.profile)
+    edges = edges_table(columns.assign(credit=OSM_CREDIT), lines, options.profile)
     monitor.check()
     topology = Topology(edges, lines, edges["street"])
     ruled = np.flatnonzero(np.isin(nodes[lines.ends], [*barriers, *vias]))

@@ -10,6 +10,7 @@ from ...errors import InputError
 from ...monitor import Monitor
 from ..assembly import assemble
 from ..classes import ClassTable
+from ..credits import credit_of
 from ..options import RoadOptions
 from ..saved import from_tables, is_saved_network
 from ..slopes import set_slopes
@@ -62,7 +63,7 @@ def from_streets(
 
     monitor.progress(0.3, "Joining streets")
     joined, findings = monitor.wait_for(join)
-    columns = table.iloc[joined.row].reset_index(drop=True)
+    columns = table.iloc[joined.row].reset_index(drop=True).assign(credit=credit_of(streets))
     columns[["from_level", "to_level"]] = joined.level[joined.lines.ends].reshape(-1, 2)
     columns["layer"] = joined.layer[joined.lines.ends].reshape(-1, 2).max(axis=1)
     _use_heights(columns, joined, options, monitor)

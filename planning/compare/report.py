@@ -13,6 +13,7 @@ from ..colours import route_colour
 from ..drawing import Markup, page, table, text
 from ..front import FRONT_SOLVER, travel_unit
 from ..result import Plan
+from ..street_map import credit_line
 from . import pictures, words
 from .figures import ALL_DAYS, TODAY, day_rows
 
@@ -91,6 +92,8 @@ def _maps(comparison: Comparison) -> Iterator[str]:
         if figures:
             yield "" if place else f"<h2>Maps</h2>{maps.backdrop}"
             yield f'{_heading(day)}<div class="row">{"".join(figures)}</div>'
+    if credit := credit_line(comparison.streets):
+        yield from _paragraphs([credit], "quiet")
 
 
 def _seeds(comparison: Comparison) -> Iterator[str]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..colours import RED, WHITE
 from ..drawing import Bounds, Frame, Markup, SvgMap, bounds_of
+from ..street_map import credit_line
 from .sheet import Sheet
 
 CLOSE_UP = 1.7  # how much larger the stops must come out to get a map of their own
@@ -31,7 +32,7 @@ class Maps:
     """Draws routes over a plan's street map, if it has one."""
 
     def __init__(self, streets: Any, on_earth: bool) -> None:
-        self.on_earth = on_earth
+        self.on_earth, self.credit = on_earth, credit_line(streets)
         self._streets = np.empty(0, object) if streets is None else streets.geometry.to_numpy()
         kinds = () if streets is None else streets["class"]
         self._main = np.array([bool(_MAIN_ROADS.search(str(kind))) for kind in kinds], bool)

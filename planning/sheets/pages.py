@@ -71,9 +71,14 @@ def route_page(sheet: Sheet, maps: Maps) -> str:
         f'<p class="problem alarm">{text(problems)}</p>' if problems else "",
         f'<div class="maps">{"".join(maps.of_route(sheet))}</div><nav>{links}</nav>',
         *(f'<h2 id="{key}">{title}</h2>{own}' for key, (title, own) in sections.items()),
+        _credit(maps),
     ]
     style = f"body{{--route:{sheet.colour}}}{_STYLE}"
     return page(f"{sheet.title}, {sheet.day}", "\n".join(body), style)
+
+
+def _credit(maps: Maps) -> str:
+    return maps.credit and f'<p class="quiet"><small>{text(maps.credit)}</small></p>'
 
 
 def _disc(seq: int | None) -> str:
@@ -161,7 +166,7 @@ def index_page(rows: PlanRows, sheets: Sequence[Sheet], maps: Maps, kinds: Seque
             body.append(f'<div class="wide">{lines}</div>')
         body += [_trouble(sheet.title, sheet.route["problems"]) for sheet in own]
         body += [_unserved(row) for row in left]
-    return page("Route sheets", "\n".join(body), _STYLE)
+    return page("Route sheets", "\n".join([*body, _credit(maps)]), _STYLE)
 
 
 def _index_row(sheet: Sheet, kinds: Sequence[str]) -> list[str]:

@@ -69,10 +69,9 @@ def load_network(
 
 def _read_streets(path: Any, layer: str | None, encoding: str | None) -> tuple[Any, Any]:
     streets, _ = read_layer(path, layer, "roads", encoding, MAX_STREETS)
-    has_turns = "turns" in layer_kinds(path) and roads.is_saved_network(streets)
-    return streets, read_layer(path, "turns", "turns", encoding, MAX_STREETS)[
-        0
-    ] if has_turns else None
+    if "turns" not in layer_kinds(path) or not roads.is_saved_network(streets):
+        return streets, None
+    return streets, read_layer(path, "turns", "turns", encoding, MAX_STREETS)[0]
 
 
 class RoadTravel(Travel):

@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import QCoreApplication, Qt
 from ...monitor import Monitor
 from ...planning.colours import INK, RED, WHITE
 from ...planning.sheets.sheet import Call, Sheet, isolated
+from ...planning.street_map import credit_line
 from .. import compat
 from .maps import MapMaker
 from .pages import Cell, Pages
@@ -29,7 +30,7 @@ class Printer:
 
     def __init__(self, plan: Any, paper: str, monitor: Monitor) -> None:
         self._project, self._paper, self._monitor = QgsProject(), paper, monitor
-        self._maps = MapMaker(plan, self._project)
+        self._maps, self._credit = MapMaker(plan, self._project), credit_line(plan.street_map)
 
     def __call__(self, sheet: Sheet, path: Path) -> None:
         with self._pages(sheet) as pages:
@@ -59,7 +60,7 @@ class Printer:
             _stops(pages, sheet)
             _loading(pages, sheet)
             _directions(pages, sheet)
-            _feet(pages, sheet)
+            _feet(pages, sheet, self._credit)
             yield pages
         finally:
             sip.delete(pages.layout)  # before the layers that its maps show
@@ -170,8 +171,9 @@ def _directions(pages: Pages, sheet: Sheet) -> None:
         pages.table(rows, [6, 0, 13], 7.5, 2)
 
 
-def _feet(pages: Pages, sheet: Sheet) -> None:
+def _feet(pages: Pages, sheet: Sheet, credit: str) -> None:
     box = (0, pages.bottom + 2, pages.width, 4)
     for page in range(pages.count):
         pages.label(f"{sheet.title} · {_who(sheet)}", box, 7, Cell(colour=GREY), page)
-        pages.label(f"{page + 1} / {pages.count}", box, 7, Cell(colour=GREY, align=RIGHT), page)
+        count = f"{credit}    {page + 1} / {pages.count}".lstrip()
+        pages.label(count, box, 7, Cell(colour=GREY, align=RIGHT), page)

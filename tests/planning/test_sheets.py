@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import shapely
 import small_jobs
-from corner_shops import NAMES, PLACES, STREETS, write_job
+from corner_shops import CREDIT, NAMES, PLACES, STREETS, write_job
 
 from milkrun import planning
 from milkrun.planning import Cancelled, InputError, Monitor
@@ -78,6 +78,12 @@ def test_pages_fetch_nothing_and_the_index_leads_to_every_file(folder):
     others = {file.name for file in folder.glob("[!.]*")} - {"index.html"}
     assert set(Page(folder / "index.html").addresses) == others
     assert len(others) == 4 * 2 + 1
+
+
+@pytest.mark.parametrize("name", ["index.html", "odd-route-01.html"])
+def test_a_page_with_a_map_credits_its_streets(folder, name):
+    texts = Page(folder / name).texts.values()
+    assert f"Streets: {CREDIT}" in [text for section in texts for text in section]
 
 
 def test_names_stay_text_in_pages(folder):

@@ -6,7 +6,7 @@ import unicodedata
 from pathlib import Path
 
 import pytest
-from corner_shops import ARABIC, NAMES, tool_inputs
+from corner_shops import ARABIC, CREDIT, NAMES, tool_inputs
 from qgis.core import QgsProcessingException
 from qgis_tools import Log, rows, run_tool
 
@@ -96,7 +96,7 @@ def test_a_pdf_is_written_for_each_route_and_its_names_stay_text(job, tmp_path, 
         subprocess.check_output(["pdftotext", "-raw", pdf, "-"], text=True) for pdf in pdfs
     )
     text = "".join(unicodedata.normalize("NFKC", text).split())
-    assert all("".join(name.split()) in text for name in (*NAMES[2:], "Finish at Dairy"))
+    assert all("".join(name.split()) in text for name in (*NAMES[2:], "Finish at Dairy", CREDIT))
     assert set(ARABIC) - {" "} <= set(text)
     assert "van42" not in text
 

@@ -7,6 +7,7 @@ import shapely
 PERSIAN, ARABIC = "سوپرمارکت پارس (۲)", "بقالة النور"
 NAMES = [PERSIAN, ARABIC, "Café Ñandú", "<b>x</b> & <i>", "=1+1", "../x [% 6*7 %]"]
 STREETS = ["South <u>Road", "خیابان ولیعصر", "Rue de l'Église", "West Road"]
+CREDIT = "© Made-up <i>survey"
 CORNERS = [(11, 48), (11.02, 48), (11.02, 48.01), (11, 48.01), (11, 48)]
 PLACES = [
     (11.005, 48),
@@ -21,9 +22,8 @@ PLACES = [
 def write_job(folder, days="even,odd"):
     """Shops a to f in order round the block. Routes 1 and 2 are abc and fed on every day."""
     sides = [shapely.LineString(CORNERS[at : at + 2]) for at in range(4)]
-    gpd.GeoDataFrame({"name": STREETS}, geometry=sides, crs=4326).to_file(
-        folder / "streets.geojson"
-    )
+    fields = {"name": STREETS, "credit": [None, CREDIT, None, None]}
+    gpd.GeoDataFrame(fields, geometry=sides, crs=4326).to_file(folder / "streets.geojson")
     lon, lat = zip(*PLACES, strict=True)
     shops = {"id": list("abcdef"), "name": NAMES, "lon": lon, "lat": lat, "days": days}
     orders = {"demand": [11, 12, 13, 14, 15, 16], "unload_min": 10, "open": "06:00"}
