@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -58,23 +59,35 @@ def split_days(problem: Problem) -> list[Part]:
 
 def _one_day(problem: Problem, day: int) -> Part:
     due = [index for index, customer in enumerate(problem.customers) if day in customer.days[0]]
-    places = np.array([*due, *map(problem.depot_place, range(len(problem.depots)))], dtype=np.intp)
-    keep = problem.keep
+    whole = select_customers(problem, due).problem
+    keep = whole.keep
     if keep:
-        own = {(day, whole): (0, index) for index, whole in enumerate(due)}
         keep = Keep(
-            drivers={own[visit]: who for visit, who in keep.drivers.items() if visit in own},
-            locked=frozenset(own[visit] for visit in keep.locked if visit in own),
+            drivers={(0, own): who for (when, own), who in keep.drivers.items() if when == day},
+            locked=frozenset((0, own) for when, own in keep.locked if when == day),
             frozen=frozenset((0, driver) for when, driver in keep.frozen if when == day),
             move_cost=keep.move_cost,
+        )
+    customers = tuple(replace(customer, days=((0,),)) for customer in whole.customers)
+    return Part(replace(whole, customers=customers, days=1, keep=keep), (day,), tuple(due))
+
+
+def select_customers(problem: Problem, chosen: Sequence[int]) -> Part:
+    """The problem of these customers alone, numbered in the order given."""
+    places = np.array([*chosen, *map(problem.depot_place, range(len(problem.depots)))], np.intp)
+    keep, own = problem.keep, {whole: index for index, whole in enumerate(chosen)}
+    if keep:
+        keep = replace(
+            keep,
+            drivers={(day, own[c]): who for (day, c), who in keep.drivers.items() if c in own},
+            locked=frozenset((day, own[c]) for day, c in keep.locked if c in own),
         )
     narrowed = replace(
         problem,
         time=np.ascontiguousarray(problem.time[:, places[:, None], places]),
         distance=np.ascontiguousarray(problem.distance[:, places[:, None], places]),
-        customers=tuple(replace(problem.customers[index], days=((0,),)) for index in due),
-        days=1,
+        customers=tuple(problem.customers[index] for index in chosen),
         keep=keep,
         positions=None if problem.positions is None else problem.positions[places],
     )
-    return Part(narrowed, (day,), tuple(due))
+    return Part(narrowed, tuple(range(problem.days)), tuple(chosen))

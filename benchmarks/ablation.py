@@ -29,6 +29,7 @@ VARIANTS = {
     "No forced opening or emptying of routes": {"open_share": 0, "refit_share": 0},
     "Every spot tried, not only those near": {"scan_share": 1},
     "No infeasible plans": {"feasible_share": 1},
+    "No ruins aimed at infeasible routes": {"mend_share": 0},
     COLONY: {},
 }
 SETS = ("ortec", "homberger1000")

@@ -15,6 +15,7 @@ bench solvers.py solomon100 homberger200 cordeau_mdvrp cordeau_pvrp malta --jobs
 bench ablation.py
 bench roads.py --osrm-python .venv-bench/bin/python
 bench jobs.py
+bench waits.py
 bench desk.py
 bench papers.py ten-customers proofs swarm savings perishable malta --jobs 2 --seconds 5
 bench papers.py solomon25 --every 4 --jobs 2

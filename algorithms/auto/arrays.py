@@ -129,6 +129,7 @@ STATE = record(
     reverse_share=np.float64,
     open_share=np.float64,
     refit_share=np.float64,
+    mend_share=np.float64,
     ends_share=np.float64,
     scan_share=np.float64,
     blink=np.float64,

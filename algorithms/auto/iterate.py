@@ -13,7 +13,7 @@ from ..kernels.model import Record, Records
 from .arrays import ANNEAL, FILL, HARD, SQUEEZE, Draft, Job, Rules
 from .fleet import list_routes
 from .links import insert, pend
-from .penalties import STRANDED, steer_penalties
+from .penalties import STRANDED, steer_penalties, visit_at_fault
 from .recreate import open_route, recreate
 from .ruin import remove, ruin
 from .tails import cross_at_gaps, reverse_at_gap
@@ -118,6 +118,8 @@ def _take_apart(job: Job, draft: Draft, rules: Rules | None) -> None:
     if state.mode == SQUEEZE and uniform(chance) < FOCUS_SHARE:
         order = job.orders[draft.waiting[below(chance, state.waiting)]]
         seed = job.nearby[order.first, below(chance, min(job.nearby.shape[1], FOCUS_RANKS))]
+    if (state.excess or state.warp) and uniform(chance) < state.mend_share:
+        seed = visit_at_fault(job, draft, seed)
     refit = state.mode == ANNEAL and uniform(chance) < state.refit_share
     ruin(job, draft, rules, seed, 1 + below(chance, REFIT_ROUTES) if refit else 0)
     if state.gaps and uniform(chance) < state.reverse_share:

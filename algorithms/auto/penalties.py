@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ...jit import inline_kernel
-from .arrays import Draft
+from ..kernels.chance import below
+from .arrays import Draft, Job
 from .verdict import copy_plan
 
 PERIOD = 128  # iterations between adjustments
@@ -33,3 +34,22 @@ def steer_penalties(draft: Draft) -> None:
         state.warp_penalty = max(state.warp_penalty, state.least_warp_penalty)
         state.load_free = state.warp_free = 0
         state.stranded += 1
+
+
+@inline_kernel
+def visit_at_fault(job: Job, draft: Draft, visit: int) -> int:
+    """Any visit of an overloaded or late route on this visit's day, or failing that itself.
+
+    On a large job a ruin at random would seldom meet the fault before the search is stranded.
+    """
+    day = job.visits[visit].day
+    count = draft.listed_count[day]
+    first = below(draft.chance, count)
+    for rank in range(first - count, first):
+        route = draft.routes[draft.listed[day, rank + count * (rank < 0)]]
+        if route.size and (route.warp or route.load > route.capacity):
+            visit = route.head
+            for _ in range(1 + below(draft.chance, route.size)):
+                visit = draft.nodes[visit].next
+            break
+    return visit

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..days import select_customers
 from ..problem import Customer, Depot, Problem, Vehicle
 from ..search import Budget, Outcome, Search
 from ..solution import Solution
@@ -13,16 +14,18 @@ from .anneal import anneal
 from .arrays import FILL
 from .crew import Crew
 from .layout import Layout, is_plain
+from .locality import neighbourly_order
 from .squeeze import lean_plan, serve_all, shed_vehicles
-from .tuning import Tuning
+from .tuning import Tuning, tuning_for
 from .worker import Worker
 
 
 def solve(problem: Problem, search: Search, tuning: Tuning | None = None) -> Outcome:
     """Plan by ruin and recreate."""
-    budget, tuning = Budget(search), tuning or Tuning()
-    start = search.start or Solution()
-    layout = Layout(problem, start, tuning)
+    budget, tuning = Budget(search), tuning or tuning_for(problem)
+    renumbered = select_customers(problem, neighbourly_order(problem))
+    start = renumbered.narrow(search.start or Solution())
+    layout = Layout(renumbered.problem, start, tuning)
     if not layout.slots:
         return Outcome(Solution())
     with Crew(layout, tuning, search, budget) as crew:
@@ -34,7 +37,8 @@ def solve(problem: Problem, search: Search, tuning: Tuning | None = None) -> Out
         fixed_costs = layout.model.vehicles["fixed_rate"].any() and not problem.keep
         anneal(crew, lean_plan(crew, crew.spent + tuning.lean_share) if fixed_costs else crew.best)
         _fill(crew)
-        return Outcome(layout.decode(crew.best), crew.iterations, tuple(crew.history))
+        solution = renumbered.widen(layout.decode(crew.best))
+        return Outcome(solution, crew.iterations, tuple(crew.history))
 
 
 def compile_for(problem: Problem) -> None:
