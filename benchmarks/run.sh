@@ -12,12 +12,12 @@ bench() { echo; echo "\$ benchmarks/$*"; .venv/bin/python "benchmarks/$1" "${@:2
 
 bench solvers.py ortec homberger1000 --seeds 3 --jobs 2 --plot docs/images/convergence.png
 bench solvers.py solomon100 homberger200 cordeau_mdvrp cordeau_pvrp malta --jobs 2
-bench ablation.py
+bench ablation.py --seeds 3
 bench roads.py --osrm-python .venv-bench/bin/python
 bench jobs.py
 bench waits.py
 bench desk.py
 bench papers.py ten-customers proofs swarm savings perishable malta --jobs 2 --seconds 5
-bench papers.py solomon25 --every 4 --jobs 2
-bench papers.py ants --jobs 2 --seconds 5
+bench papers.py solomon25 --every 3 --jobs 2
+bench papers.py ants --jobs 2
 bench papers.py urgency --every 2 --jobs 2 --seconds 3
