@@ -69,7 +69,9 @@ def warm_up(first_call: Callable[[], T], monitor: Monitor, what: str) -> T:
             _compiling.discard(thread.pop())
             monitor.say(f"Compiling {what}. This happens once and can take a minute.")
 
-    return monitor.wait_for(call, announce)
+    result = monitor.wait_for(call, announce)
+    announce()  # a quick compile ends between two polls
+    return result
 
 
 def cache_folder() -> Path:

@@ -9,9 +9,12 @@ import pytest
 from milkrun.jit import helper_kernel
 
 MAIN = """
+import milkrun.monitor
 from milkrun.jit import kernel, warm_up
 from milkrun.monitor import Monitor
 from .inner import factor
+
+milkrun.monitor.POLL_S = 60  # so that the compile ends before the first poll
 
 class Aloud(Monitor):
     say = staticmethod(print)
